@@ -1,0 +1,1 @@
+"""Earthquake reliability of pipeline and road networks."""

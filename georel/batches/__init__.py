@@ -1,0 +1,1 @@
+"""Runs numbered batches and merges their tallies in order."""

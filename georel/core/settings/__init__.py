@@ -1,0 +1,1 @@
+"""Each setting, declared once for the flag, the study file and the Python argument."""

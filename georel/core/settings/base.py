@@ -1,0 +1,61 @@
+"""How a setting is declared."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+
+
+class Settings(BaseModel):
+    """A group of settings. `pipe_model` is the flag `--pipe-model` and the key `pipe_model`.
+
+    A flag's value arrives as text, so validators take text as well as typed values. A tuple
+    setting declared with `repeats` is a flag that may be given several times. A validator raises
+    ValueError with the cure; the name of the flag or key is put in front of it.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def setting(
+    default: Any, text: str, form: str = "", *, repeats: bool = False, **limits: Any
+) -> Any:
+    """Declare a setting by its default, its help text, the form of its value and its limits."""
+    extra: dict[str, Any] = {"form": form, "repeats": repeats}
+    return Field(default, description=text, json_schema_extra=extra, **limits)
+
+
+def locate(value: Any, info: ValidationInfo) -> Any:
+    """Make a path of text, relative to the study file if there is one; leave objects alone."""
+    if not isinstance(value, str | Path):
+        return value
+    folder = (info.context or {}).get("folder", Path())
+    return folder / Path(value).expanduser()
+
+
+def numbers(value: Any) -> Any:
+    """Split text such as "1.5, 2" into numbers; leave other values alone."""
+    if not isinstance(value, str):
+        return value
+    try:
+        return tuple(float(part) for part in value.replace("−", "-").split(","))
+    except ValueError:
+        raise ValueError(f"'{value}' must be numbers with commas between them") from None
+
+
+def lon_lat(value: Any) -> tuple[float, float]:
+    """Check one longitude and latitude."""
+    pair = numbers(value)
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise ValueError(f"{value!r} must be a longitude and a latitude, such as -118.5,34.2")
+    lon, lat = float(pair[0]), float(pair[1])
+    if abs(lat) > 90 and abs(lon) <= 90 and abs(lat) <= 180:
+        raise ValueError(f"longitude and latitude look swapped; write {lat:.10g},{lon:.10g}")
+    if not (-180 <= lon <= 360 and abs(lat) <= 90):
+        raise ValueError(f"{lon:.10g},{lat:.10g} is not a longitude and a latitude in degrees")
+    return lon, lat
+
+
+File = Annotated[Any, BeforeValidator(locate)]
+"""A Path; from Python, also an object in memory such as a GeoDataFrame."""
+LonLat = Annotated[tuple[float, float], BeforeValidator(lon_lat)]

@@ -1,0 +1,1 @@
+"""A Network and an earthquake in; a System and its Damage out."""

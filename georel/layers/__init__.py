@@ -1,0 +1,1 @@
+"""Files and services in; tables with known columns and units out."""

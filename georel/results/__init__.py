@@ -1,0 +1,1 @@
+"""Result tables and the run record, and the folder that holds them."""

@@ -1,0 +1,24 @@
+"""A result as plain data: what the folder holds and the map draws."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The tables of one result or one check, and its run record.
+
+    Tables with a place are GeoDataFrames in EPSG:4326. docs/results.md describes every column.
+    """
+
+    nodes: pd.DataFrame
+    links: pd.DataFrame
+    summary: dict[str, Any]
+    components: pd.DataFrame | None = None
+    """None for a check."""
+    extra: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """Further tables, by the name of their file."""

@@ -1,0 +1,1 @@
+"""System, Chances and Question in; Estimate out."""

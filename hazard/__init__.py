@@ -1,0 +1,1 @@
+"""Earthquake engineering on plain arrays."""
