@@ -4,7 +4,9 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from georel.core.arrays import Floats, Ints
+import numpy as np
+
+from georel.core.arrays import Bools, Floats, Ints
 
 DEFAULT_SEED = 1994
 Progress = Callable[[int, int], None]
@@ -28,6 +30,8 @@ class Question:
 
     targets: Ints | None = None
     """The nodes whose accuracy counts; None for all. Together they are "the system"."""
+    safe: Ints | None = None
+    """Nodes known never to fail, which no solver need work for."""
     weights: Floats | None = None
     """What is lost with each node (customers, say); None for 1 each."""
     tolerance: float = 0.01
@@ -45,3 +49,18 @@ class Question:
     memory: int = 2 * 2**30
     """Bytes that a solver may hold."""
     progress: Progress = no_progress
+
+    def watched(self, n_nodes: int) -> Bools:
+        """Which nodes must reach the tolerance."""
+        watched = np.full(n_nodes, self.targets is None)
+        if self.targets is not None:
+            watched[self.targets] = True
+        if self.safe is not None:
+            watched[self.safe] = False
+        return watched
+
+    def allowed(self, failure: Floats) -> Floats:
+        """The half-width that will do for each of these failure chances."""
+        if self.relative_tolerance is None:
+            return np.full(np.shape(failure), self.tolerance)
+        return self.relative_tolerance * np.maximum(failure, self.relative_floor)

@@ -1,0 +1,88 @@
+"""Batches of worlds for a system: the draw, the spread and the count, put together."""
+
+import threading
+
+import numpy as np
+
+from georel.batches.tally import Batch
+from georel.core.arrays import Floats, Words
+from georel.core.chances import FIELDS_PER_BATCH, Chances
+from georel.core.estimate import Losses
+from georel.core.question import Question
+from georel.core.system import System
+from georel.solvers.sample.count import weight_cut_off, world_losses
+from georel.solvers.sample.draw import WORLDS_PER_FIELD, Recipe, draw_in_fields
+from georel.solvers.sample.spread import Layout
+
+_CACHE_WORDS = 2**20
+"""A batch's rows should stay in the processor's cache."""
+_BYTES = np.uint64(255) << np.arange(0, 64, 8, dtype=np.uint64)
+
+
+class Worlds:
+    """Draws batches of component states. Systems with the same chances get the same draws."""
+
+    def __init__(self, chances: Chances, question: Question) -> None:
+        self._chances, self._seed = chances, question.seed
+        listed = chances.listed()
+        self.independent = listed is not None and len(listed.weight) == 1
+        self.width = FIELDS_PER_BATCH * WORLDS_PER_FIELD // 64
+        self._last = None
+        if listed is not None and self.independent:
+            self._recipe = Recipe.of(listed.failure[:, 0].astype(np.float64))
+            fits = _CACHE_WORDS // max(chances.n_components, 1)
+            self.width = 2 ** int(np.log2(np.clip(fits, 16, 256)))
+            self._last = question.samples
+        self.per_batch = 64 * self.width
+
+    def draw(self, index: int, up: Words) -> Floats:
+        """Fill the components' rows of `up`, and give the weight of each world that counts."""
+        if self.independent:
+            self._recipe.draw(self._seed, index, up)
+            left = self.per_batch if self._last is None else self._last - index * self.per_batch
+            return np.ones(min(left, self.per_batch))
+        fields = self._chances.batch(self._seed, index)
+        draw_in_fields(fields.failure, self._seed, index, up)
+        return np.repeat(fields.weight, WORLDS_PER_FIELD)
+
+
+class Counter:
+    """Counts who is cut off in one system. Threads may share it."""
+
+    def __init__(self, system: System, worlds: Worlds, question: Question) -> None:
+        self._layout, self._worlds = Layout.of(system), worlds
+        self._targets = None if question.targets is None else self._layout.place[question.targets]
+        weights = np.ones(system.n_nodes) if question.weights is None else question.weights
+        self._weights = np.bincount(self._layout.place, weights * system.supplied)
+        self._room = threading.local()
+
+    def rows(self) -> tuple[Words, Words]:
+        """This thread's rows for the gates and for the nodes."""
+        if not hasattr(self._room, "rows"):
+            self._room.rows = self._layout.blank(self._worlds.width)
+        return self._room.rows
+
+    def count(self, weight: Floats, *, losses: bool = False) -> Batch:
+        """The share of the drawn worlds that cut off each node and then, if asked, any target."""
+        up, reached = self.rows()
+        self._layout.spread(up, reached)
+        masks, weights = self._masks(weight)
+        totals = weight_cut_off(reached, masks, weights)[self._layout.place]
+        if self._targets is not None:
+            every = np.bitwise_and.reduce(reached[self._targets], axis=0, keepdims=True)
+            totals = np.append(totals, weight_cut_off(every, masks, weights))
+        worlds = len(weight)
+        return Batch(
+            totals / worlds,
+            worlds if self._worlds.independent else FIELDS_PER_BATCH,
+            Losses(world_losses(reached, self._weights)[:worlds], weight) if losses else None,
+        )
+
+    def _masks(self, weight: Floats) -> tuple[Words, Floats]:
+        """Groups of worlds of equal weight: whole words, or each word's bytes in turn."""
+        width = self._worlds.width
+        if self._worlds.independent or (weight == 1).all():
+            counted = np.arange(self._worlds.per_batch) < len(weight)
+            return np.packbits(counted, bitorder="little").view(np.uint64), np.ones(width)
+        by_byte = weight[::WORLDS_PER_FIELD].reshape(width, 8).T.astype(np.float64)
+        return np.repeat(_BYTES, width), by_byte.ravel()

@@ -1,0 +1,74 @@
+"""How many batches to run: a pilot fixes the number, so that stopping does not bias the limits."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from georel.batches.run import Deadline, in_order
+from georel.batches.tally import Batch, Tally
+from georel.core.arrays import Floats
+from georel.core.question import Question
+
+PILOT_BATCHES = 32
+"""Batches of fields in a pilot: enough to judge the spread between them."""
+_MARGIN = 1.15
+"""Planned work over the pilot's forecast, so that a third stage is seldom needed."""
+_MOST_GROWTH = 256
+"""A pilot that saw next to nothing forecasts poorly, so plans grow by steps."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Numbers of batches."""
+
+    pilot: int
+    most: int
+    """Where an unreachable tolerance is given up, unless there is a time limit."""
+    fixed: int | None
+    """What the user asked for, if anything."""
+
+
+def sample_until_narrow(
+    work: Callable[[int], Batch],
+    excess: Callable[[Tally], float],
+    schedule: Schedule,
+    question: Question,
+) -> tuple[Tally, tuple[str, ...]]:
+    """Run batches until `excess`, the widest half-width over that allowed, is at most 1.
+
+    Returns the tally, and a warning if the work stopped short.
+    """
+    tally, deadline = Tally(), Deadline(question.time_limit)
+    most = schedule.most if question.time_limit is None else 2**62
+    planned = schedule.fixed or schedule.pilot
+    while True:
+        with closing(in_order(work, range(tally.batches, planned), question.threads)) as batches:
+            for batch in batches:
+                tally.add(batch)
+                question.progress(tally.batches, planned)
+                if tally.batches < planned and tally.batches > 1 and deadline.passed():
+                    return tally, (_stopped_short("at the time limit", "raise --time-limit"),)
+        if schedule.fixed or (ratio := excess(tally)) <= 1:
+            return tally, ()
+        if planned >= most:
+            cure = "give a --time-limit to go on for that long, or try --method auto"
+            return tally, (_stopped_short("at its limit of work", cure),)
+        planned = min(most, math.ceil(planned * min(_MARGIN * ratio**2, _MOST_GROWTH)))
+
+
+def widest(half_width: Floats, failure: Floats, question: Question) -> float:
+    """The largest ratio of half-width to that allowed, among the nodes that count."""
+    watched = question.watched(len(failure)) & (half_width > 0)
+    with np.errstate(divide="ignore"):
+        ratios = half_width[watched] / question.allowed(failure[watched])
+    return min(float(ratios.max(initial=0.0)), 1e100)
+
+
+def _stopped_short(where: str, cure: str) -> str:
+    return (
+        f"Sampling stopped {where}, short of the accuracy asked for. The intervals hold but are "
+        f"wider; {cure}."
+    )
