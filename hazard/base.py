@@ -13,6 +13,8 @@ Floats = NDArray[np.floating[Any]]
 Measure = Literal["PGA", "PGV", "SA(0.3)", "SA(1.0)"]
 """PGA and SA are in g, PGV in cm/s."""
 MEASURES: tuple[Measure, ...] = ("PGA", "PGV", "SA(0.3)", "SA(1.0)")
+CM_S2_PER_G = 980.665
+CM_PER_INCH = 2.54
 
 
 class HazardError(ValueError):
