@@ -24,6 +24,7 @@ class Notes:
     models: list[dict[str, str]] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     found: list[pd.DataFrame] = field(default_factory=list)
+    seconds: dict[str, float] = field(default_factory=dict)
 
     def warn(self, message: str) -> None:
         """Add a warning, once."""
@@ -66,7 +67,7 @@ class Notes:
 
     def copy(self) -> "Notes":
         """Notes that start as these and grow apart from them."""
-        return Notes(**{name: list(items) for name, items in vars(self).items()})
+        return Notes(**{name: items.copy() for name, items in vars(self).items()})
 
 
 def _add(items: list[Any], item: object) -> None:

@@ -22,3 +22,8 @@ class Tables:
     """None for a check."""
     extra: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Further tables, by the name of their file."""
+
+    def by_name(self) -> dict[str, pd.DataFrame]:
+        """Every table, by the name of its file."""
+        components = {} if self.components is None else {"components": self.components}
+        return {"nodes": self.nodes, "links": self.links, **components, **self.extra}

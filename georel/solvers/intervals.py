@@ -12,7 +12,7 @@ Z = float(ndtri(1 - _TAIL))
 
 
 def clopper_pearson(share: Floats, trials: Floats | float) -> tuple[Floats, Floats]:
-    """Limits on a chance seen in this share of independent trials, whose number may be effective."""
+    """Limits on a chance seen in this share of some (effective) number of independent trials."""
     hits, misses = share * trials, (1 - share) * trials
     tiny = np.finfo(float).tiny
     lower = np.where(hits > 0, betaincinv(np.maximum(hits, tiny), misses + 1, _TAIL), 0.0)

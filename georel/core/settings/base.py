@@ -29,7 +29,9 @@ def locate(value: Any, info: ValidationInfo) -> Any:
     """Make a path of text, relative to the study file if there is one; leave objects alone."""
     if not isinstance(value, str | Path):
         return value
-    folder = (info.context or {}).get("folder", Path())
+    context = info.context or {}
+    typed = info.field_name in context.get("typed", ())  # given beside the study file, as a flag
+    folder = Path() if typed else context.get("folder", Path())
     return folder / Path(value).expanduser()
 
 

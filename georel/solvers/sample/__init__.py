@@ -80,7 +80,7 @@ def _schedule(system: System, worlds: Worlds, question: Question) -> Schedule:
 
 
 def on_same_draws(systems: Sequence[System], chances: Chances, question: Question) -> list[Floats]:
-    """Each system's failure chances in one pilot's worlds, so that differences have little noise."""
+    """Each system's failure chances in the same worlds, so that differences have little noise."""
     question = replace(question, targets=None, weights=None, samples=None)
     worlds = Worlds(chances, question)
     counters = [Counter(system, worlds, question) for system in systems]

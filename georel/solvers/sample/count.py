@@ -8,7 +8,7 @@ from georel.core.arrays import Floats, Words
 
 @njit(cache=True, nogil=True)
 def weight_cut_off(reached: Words, masks: Words, weights: Floats) -> Floats:
-    """Each row's total weight of worlds with a 0, where the worlds in `masks[k]` weigh `weights[k]`.
+    """Each row's total weight of worlds with a 0; those in `masks[k]` weigh `weights[k]` each.
 
     Mask k applies to word k modulo the width, so there may be several masks for each word.
     """

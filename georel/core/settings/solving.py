@@ -1,0 +1,67 @@
+"""Settings that say how to solve, and where the answer goes."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, ValidationInfo, model_validator
+
+from georel.core.question import DEFAULT_SEED
+from georel.core.settings.base import File, Settings, locate, setting
+
+Method = Literal["auto", "exact", "sample", "rare", "dprpm", "order", "scm", "all"]
+
+
+def _targets(value: Any) -> tuple[str, ...]:
+    """Each target as text: an id, or "LON,LAT"."""
+    items = [value] if isinstance(value, str | int) else value
+    return tuple(
+        ",".join(map(str, item)) if isinstance(item, tuple | list) else str(item) for item in items
+    )
+
+
+class SolveSettings(Settings):
+    """The method, the accuracy and the budget."""
+
+    method: Method = setting("auto", "The solver; `all` sets those that apply side by side.")
+    tolerance: float = setting(0.01, "The widest half-width that will do.", "WIDTH", gt=0, lt=1)
+    relative_tolerance: float | None = setting(
+        None, "The half-width as a share of the failure chance.", "SHARE", gt=0, lt=1
+    )
+    target: Annotated[tuple[str, ...], BeforeValidator(_targets)] = setting(
+        (), "A node that matters; by default all do.", "ID|LON,LAT", repeats=True
+    )
+    samples: int | None = setting(
+        None, "A fixed number of samples, in place of a tolerance.", "N", ge=1, le=10**13
+    )
+    seed: int = setting(DEFAULT_SEED, "The same seed gives the same answer.", "N", ge=0, lt=2**63)
+    threads: int | None = setting(None, "By default, every core.", "N", ge=1, le=1024)
+    time_limit: float | None = setting(None, "Stop solving after this long.", "SECONDS", gt=0)
+    memory: float = setting(2.0, "What a solver may hold.", "GIGABYTES", gt=0)
+    scm_form: Literal["sweep", "cut-sets"] | None = setting(None, "Force one form of `scm`.")
+
+    @model_validator(mode="after")
+    def _form_needs_scm(self) -> "SolveSettings":
+        if self.scm_form and self.method not in ("scm", "all"):
+            raise ValueError("--scm-form applies only to --method scm")
+        return self
+
+
+def _number_or_file(value: Any, info: ValidationInfo) -> Any:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        return locate(value, info)
+
+
+class ProblemSettings(Settings):
+    """A system whose chances are given."""
+
+    correlation: Annotated[Any, BeforeValidator(_number_or_file)] = setting(
+        None, "Latent normal correlation between components.", "RHO|FILE"
+    )
+
+
+class OutputSettings(Settings):
+    """What a command leaves behind."""
+
+    out: File = setting(None, "The result folder; by default, named after the input.", "FOLDER")
+    quiet: bool = setting(False, "Print only errors and warnings, and open no browser.")
