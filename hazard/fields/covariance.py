@@ -1,0 +1,40 @@
+"""One covariance for the within-event residuals of all measures at all sites."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial.distance import cdist
+
+from hazard.base import MEASURES, Floats
+from hazard.correlation import between_measures, range_km
+
+Ints = NDArray[np.integer[Any]]
+EARTH_RADIUS_KM = 6371.0
+AT_ONE_SITE = between_measures(MEASURES)
+
+
+def decay_per_km(*, clustered: bool) -> Floats:
+    """Measures × measures: within-event correlation is AT_ONE_SITE × exp(−decay × km).
+
+    Two measures decay at the root mean square of their own rates. That keeps each measure's range
+    and the correlation at one site, and is a valid covariance (a multivariate Matérn model).
+    """
+    own = np.array([3 / range_km(name, clustered=clustered) for name in MEASURES])
+    return np.sqrt(np.add.outer(own**2, own**2) / 2)
+
+
+def positions_km(lon: Floats, lat: Floats) -> Floats:
+    """Sites as rows of Earth-centred x, y and z, so that no meridian or pole is special."""
+    east, north = np.radians(lon), np.radians(lat)
+    across = np.cos(north)
+    return EARTH_RADIUS_KM * np.column_stack(
+        [across * np.cos(east), across * np.sin(east), np.sin(north)]
+    )
+
+
+def within_event_correlation(positions: Floats, measure: Ints, *, clustered: bool) -> Floats:
+    """The full matrix for a few sites; `measure` holds positions in MEASURES."""
+    pairs = np.ix_(measure, measure)
+    decay = decay_per_km(clustered=clustered)[pairs]
+    return AT_ONE_SITE[pairs] * np.exp(-decay * cdist(positions, positions))
