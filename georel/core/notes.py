@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from georel.core.settings.base import Settings
+
 FINDING_COLUMNS = ["kind", "id", "lon", "lat", "distance_m", "message"]
 
 
@@ -24,6 +26,9 @@ class Notes:
     models: list[dict[str, str]] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     found: list[pd.DataFrame] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+    given: dict[str, Any] = field(default_factory=dict)
+    """The settings that the user chose, which are enough to repeat the run."""
     seconds: dict[str, float] = field(default_factory=dict)
 
     def warn(self, message: str) -> None:
@@ -33,6 +38,11 @@ class Notes:
     def assume(self, message: str) -> None:
         """Add an assumption, once."""
         _add(self.assumptions, message)
+
+    def use(self, settings: Settings) -> None:
+        """Record a group of settings."""
+        self.settings |= dict(settings)
+        self.given |= {name: value for name, value in settings if name in settings.model_fields_set}
 
     def cite(self, model: dict[str, str]) -> None:
         """Record a published model that was used: name, citation, units, status."""

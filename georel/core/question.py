@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from georel.core.arrays import Bools, Floats, Ints
+from georel.core.settings.solving import DEFAULT_SEED
 
-DEFAULT_SEED = 1994
 Progress = Callable[[int, int], None]
 """Told the work done and the work planned, in any unit."""
 
@@ -49,6 +49,8 @@ class Question:
     memory: int = 2 * 2**30
     """Bytes that a solver may hold."""
     progress: Progress = no_progress
+    forewarn: Callable[[str], None] = lambda message: None
+    """Told before the work starts when it will fall short; the estimate says so again."""
 
     def watched(self, n_nodes: int) -> Bools:
         """Which nodes must reach the tolerance."""

@@ -26,7 +26,10 @@ def write_folder(tables: Tables, folder: Path, pages: Mapping[str, Callable[[], 
     check_target(folder, [Path(item["path"]) for item in tables.summary["inputs"]])
     named = tables.by_name()
     placed = {name: table for name, table in named.items() if isinstance(table, gpd.GeoDataFrame)}
-    flat = {name: pd.DataFrame(table.drop(columns=["geometry"] * (name in placed))) for name, table in named.items()}
+    flat = {
+        name: pd.DataFrame(table.drop(columns=["geometry"] * (name in placed)))
+        for name, table in named.items()
+    }
     summary = dict(tables.summary)
     with replacing(folder) as new:
         for name, table in flat.items():
@@ -78,8 +81,7 @@ def read_folder(folder: Path) -> Tables:
             "Upgrade georel."
         )
     named = {name: _read_table(folder, name, form) for name, form in summary["tables"].items()}
-    nodes, links = named.pop("nodes"), named.pop("links")
-    return Tables(nodes, links, summary, named.pop("components", None), named)
+    return Tables.of(named, summary)
 
 
 def _read_table(folder: Path, name: str, form: dict[str, Any]) -> pd.DataFrame:

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from georel.results.csv_files import plain
+
 FORMAT = 1
 
 
@@ -22,6 +24,14 @@ class Tables:
     """None for a check."""
     extra: dict[str, pd.DataFrame] = field(default_factory=dict)
     """Further tables, by the name of their file."""
+
+    @classmethod
+    def of(cls, named: dict[str, pd.DataFrame], summary: dict[str, Any]) -> "Tables":
+        """Tables by the name of their file, made plain so that they read back as they are."""
+        rest = {name: plain(table) for name, table in named.items()}
+        return cls(
+            rest.pop("nodes"), rest.pop("links"), summary, rest.pop("components", None), rest
+        )
 
     def by_name(self) -> dict[str, pd.DataFrame]:
         """Every table, by the name of its file."""

@@ -32,7 +32,13 @@ def locate(value: Any, info: ValidationInfo) -> Any:
     context = info.context or {}
     typed = info.field_name in context.get("typed", ())  # given beside the study file, as a flag
     folder = Path() if typed else context.get("folder", Path())
-    return folder / Path(value).expanduser()
+    return path_from(folder, value)
+
+
+def path_from(folder: Path, value: str | Path) -> Path:
+    """A path as a user wrote it, starting at a folder."""
+    path = folder / Path(value).expanduser()
+    return path if path.exists() else Path(str(path).replace("\\", "/"))  # written on Windows
 
 
 def numbers(value: Any) -> Any:

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from georel.core.question import DEFAULT_SEED
 from georel.core.settings.base import File, Settings, locate, setting
 
+DEFAULT_SEED = 1994
 Method = Literal["auto", "exact", "sample", "rare", "dprpm", "order", "scm", "all"]
 
 

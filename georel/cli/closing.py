@@ -1,0 +1,130 @@
+"""The short summary that ends a command."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from georel.study.result import Result
+
+_GUARANTEES = {
+    "exact": "exact",
+    "bounds": "certain bounds",
+    "confidence": "95% intervals",
+    "estimate": "an estimate with no error bound",
+}
+
+
+def closing_lines(result: Result, folder: Path) -> Iterator[str]:
+    """What was built, what was found and where it is."""
+    summary = result.summary
+    yield " under ".join(filter(None, [summary["title"], summary.get("earthquake")]))
+    rows = [
+        *_network(result),
+        *(_check(result) if summary["command"] == "check" else _answer(summary)),
+    ]
+    yield from (f"  {label:<12} {text}" for label, text in rows)
+    for name in ("scenarios", "methods"):
+        if name in result.tables:
+            yield from ["", *_comparison(result.tables[name])]
+    page = "; open map.html" if (folder / "map.html").exists() else ""
+    yield f"Written to {folder}{page}. summary.json lists every assumption."
+
+
+def _network(result: Result) -> Iterator[tuple[str, str]]:
+    summary = result.summary
+    if not summary["links"]:
+        return
+    supplied = 1 - summary["never_supplied"] / summary["nodes"]
+    sources = int(result.nodes["source"].sum())
+    size = f"{summary['nodes']:,} nodes, {summary['links']:,} links"
+    if (metres := result.links["length_m"].sum()) > 0:
+        size += f", {metres / 1000:,.1f} km"
+    yield (
+        "Network",
+        size
+        + (
+            f"; {supplied:.1%} of nodes supplied with nothing broken" if sources else "; no sources"
+        ),
+    )
+
+
+def _check(result: Result) -> Iterator[tuple[str, str]]:
+    for topic, figures in result.summary["tally"].items():
+        yield topic.replace("_", " ").capitalize(), _figures(figures)
+    findings = result.tables.get("findings")
+    counts = {} if findings is None else findings["kind"].value_counts().to_dict()
+    yield "Findings", _figures(counts) or "none"
+
+
+def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if expected := summary.get("expected"):
+        totals = {name: value for name, value in expected.items() if not isinstance(value, dict)}
+        yield "Expected", f"{_figures(totals)} ({summary['causes']})"
+    if "reliability" in summary:
+        yield "System", _system(summary)
+    if summary["links"]:
+        whose = "the targets" if summary["settings"]["target"] else "supplied nodes"
+        yield (
+            "Reliability",
+            f"{_chance(summary['mean_reliability'])} on average over {whose} (connectivity only)",
+        )
+    if (loss := summary.get("loss")) and loss["total"]:
+        yield "Cut off", _loss(loss)
+    work = f", {summary['samples']:,} samples" if summary["samples"] else ""
+    width = summary["widest_half_width"]
+    within = f" within ±{width:.2g}" if width else ""
+    yield "Method", f"{summary['method']}: {_GUARANTEES[summary['guarantee']]}{within}{work}"
+    if summary["reason"]:
+        yield "Why", summary["reason"]
+
+
+def _system(summary: dict[str, Any]) -> str:
+    text = f"reliability {_chance(summary['reliability'])}, failure {summary['failure']:.4g}"
+    if summary["lower"] in (None, summary["upper"]):
+        return text
+    return f"{text}; reliability from {_chance(summary['lower'])} to {_chance(summary['upper'])}"
+
+
+def _loss(loss: dict[str, Any]) -> str:
+    whole = f"of {_amount(loss['total'])} {loss['unit']}"
+    if "annual" in loss:
+        return f"{_amount(loss['annual'])} {whole} a year on average"
+    spread = ", ".join(_amount(loss[name]) for name in ("p05", "p50", "p95"))
+    return f"{_amount(loss['mean'])} {whole} on average; 5th, 50th, 95th percentiles (sampled) {spread}"
+
+
+def _comparison(table: pd.DataFrame) -> list[str]:
+    shown = ["scenario", "method", "guarantee", "seconds", "mean_reliability", "widest_half_width"]
+    shown += ["reliability", "lower", "upper"] if "seconds" in table else ["mean", "p95"]
+    ran = table[table["guarantee"] != ""]
+    text = ran[[name for name in shown if name in table]].rename(
+        columns={"mean": "mean_cut_off", "p95": "p95_cut_off"}
+    )
+    lines = text.to_string(index=False, na_rep="-", float_format="{:.6g}".format).splitlines()
+    refused = table[table["guarantee"] == ""].get("note", [])
+    return [f"  {line}" for line in [*lines, *refused]]
+
+
+def _figures(figures: Any) -> str:
+    if not isinstance(figures, dict):
+        return _amount(figures) if isinstance(figures, int | float) else str(figures)
+    return ", ".join(
+        f"{name.replace('_', ' ')} "
+        + (f"({_figures(value)})" if isinstance(value, dict) else _figures(value))
+        for name, value in figures.items()
+        if value != {}
+    )
+
+
+def _amount(value: float) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _chance(value: float) -> str:
+    """Enough digits that a chance short of 1 never shows as 1."""
+    digits = next((n for n in range(4, 16) if 1 - value > 10.0 ** (1 - n)), 4 if value == 1 else 16)
+    return f"{value:.{digits}f}"

@@ -1,0 +1,86 @@
+"""One command at the terminal: progress bars, the work, the folder, the closing summary."""
+
+import sys
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from georel.cli.closing import closing_lines
+from georel.core import question
+from georel.core.settings.solving import OutputSettings
+from georel.core.settings.study import RUN, SOLVE, Given
+from georel.results.replace import check_target
+from georel.study import jobs
+from georel.study.stages import Watcher
+
+_JOBS = {
+    "run": (jobs.run, RUN, "layer"),
+    "check": (jobs.check, RUN, "layer"),
+    "solve": (jobs.solve, SOLVE, "problem"),
+}
+_STAGES = {
+    "earthquake": "Reading the earthquake",
+    "read": "Reading the input",
+    "network": "Building the network",
+    "damage": "Estimating damage",
+    "solve": "Solving",
+    "totals": "Sampling total losses",
+    "methods": "Comparing methods",
+    "sensitivity": "Trying other readings",
+    "write": "Writing tables and map",
+}
+
+
+class _Bars(Watcher):
+    """A progress bar for the stage in hand, and warnings as they come."""
+
+    def __init__(self, console: Console, *, quiet: bool) -> None:
+        columns = TextColumn("{task.description:<24}"), BarColumn(), TimeElapsedColumn()
+        hidden = quiet or not console.is_terminal
+        self.bars = Progress(*columns, console=console, transient=True, disable=hidden)
+        self._told: set[str] = set()
+
+    def begin(self, stage: str) -> question.Progress:
+        for old in self.bars.task_ids:
+            self.bars.remove_task(old)
+        task = self.bars.add_task(_STAGES[stage], total=None)
+        return lambda done, planned: self.bars.update(task, completed=done, total=planned)
+
+    def warn(self, message: str) -> None:
+        if message not in self._told:
+            self._told.add(message)
+            self.bars.console.print(f"Warning: {message}", style="yellow")
+
+
+def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
+    """Do a command's work and write its folder."""
+    job, groups, key = _JOBS[command]
+    main, given = jobs.gather(source, Given.directly(flags), groups, key)
+    output = given.group(OutputSettings)
+    folder = _folder(command, source, output.out, typed="out" in given.typed)
+    check_target(folder)
+    plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
+    watcher = _Bars(Console(stderr=True, **plain), quiet=output.quiet)
+    with watcher.bars:
+        result = job(main, given, watcher)
+        watcher.begin("write")
+        result.save(folder)
+    for warning in result.summary["warnings"]:
+        watcher.warn(warning)
+    if output.quiet:
+        return
+    print("\n".join(closing_lines(result, folder)))
+    page = (folder / "map.html").resolve()
+    if page.exists() and sys.stdout.isatty() and sys.stdin.isatty():
+        webbrowser.open(page.as_uri())
+
+
+def _folder(command: str, source: str, out: Path | None, *, typed: bool) -> Path:
+    """Where the result goes. A check does not take the folder that a study file keeps for runs."""
+    ending = "check" if command == "check" else "results"
+    if out is None:
+        return Path(f"{Path(source).resolve().name.split('.')[0]}-{ending}")
+    return out if typed or command != "check" else Path(f"{out}-{ending}")

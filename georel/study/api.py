@@ -1,0 +1,98 @@
+"""The public Python calls. Every flag is a keyword argument: `--pipe-model` is `pipe_model=`."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from georel.core.errors import GeorelWarning, InputError
+from georel.core.settings.network import NetworkSettings
+from georel.core.settings.solving import ProblemSettings, SolveSettings
+from georel.core.settings.study import ASSESS, RUN, SOLVE, Given, Groups
+from georel.network.model import Network
+from georel.results.folder import read_folder
+from georel.study import jobs
+from georel.study.assessment import assess_scenarios
+from georel.study.building import build, check_tables
+from georel.study.result import Result
+from georel.study.scenarios import Earthquake, load_scenarios, scenarios_of
+from georel.study.stages import Watcher
+
+
+def read_network(layer: Any, **settings: Any) -> Network:
+    """Build a network from a line layer: a file, a study file, a GeoDataFrame or a graph.
+
+    Takes the network's settings, such as `kind`, `sources`, `bridges`, `customers` and `area`.
+    """
+    layer, given = jobs.gather(layer, _given(settings, (NetworkSettings,)), RUN)
+    network = build(layer, given.group(NetworkSettings), Watcher())
+    _tell(network.notes.warnings)
+    return network
+
+
+def check(network: Network) -> Result:
+    """The network alone: its nodes, links, findings and tally, with a map of them."""
+    return Result(check_tables(_built(network)))
+
+
+def assess(
+    network: Network,
+    earthquake: Earthquake | Mapping[str, Earthquake] | None = None,
+    **settings: Any,
+) -> Result:
+    """Give every node its chance of staying connected to a source.
+
+    The earthquake comes from the `hazard` package, or is a dict of such to compare, or is named by
+    a setting such as `pga=0.3` or `rupture="northridge"`. Also takes the settings for damage and
+    solving, such as `median`, `method` and `tolerance`.
+    """
+    given, watcher = _given(settings, ASSESS), Watcher()
+    solving = given.group(SolveSettings)
+    scenarios = (
+        load_scenarios(given, watcher) if earthquake is None else scenarios_of(earthquake, given)
+    )
+    result = Result(assess_scenarios(_built(network), scenarios, solving, watcher))
+    _tell(text for text in result.summary["warnings"] if text not in network.notes.warnings)
+    return result
+
+
+def run(study: Any, **settings: Any) -> Result:
+    """Do as `georel run` does with a study file or a line layer, but write nothing."""
+    flags = _given(settings, (NetworkSettings, *ASSESS))
+    result = jobs.run(*jobs.gather(study, flags, RUN), Watcher())
+    _tell(result.summary["warnings"])
+    return result
+
+
+def solve(problem: Any, sources: Iterable[Any] | None = None, **settings: Any) -> Result:
+    """Solve a networkx graph, a folder of node and link tables, or a file of cut sets.
+
+    A graph's edges and nodes carry their own chance as `survival`, `reliability` or `failure`.
+    Takes `correlation` and the settings for solving.
+    """
+    flags = _given(settings, (ProblemSettings, SolveSettings))
+    result = jobs.solve(*jobs.gather(problem, flags, SOLVE, "problem"), Watcher(), sources)
+    _tell(result.summary["warnings"])
+    return result
+
+
+def load(folder: str | Path) -> Result:
+    """Read a result folder."""
+    return Result(read_folder(Path(folder).expanduser()))
+
+
+def _given(settings: dict[str, Any], groups: Groups) -> Given:
+    given = Given.directly(settings)
+    given.allow_only(groups)
+    return given
+
+
+def _built(network: Network) -> Network:
+    if not isinstance(network, Network):
+        raise InputError("Build the network first: georel.read_network(layer, kind=..., ...).")
+    return network
+
+
+def _tell(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, GeorelWarning, stacklevel=3)

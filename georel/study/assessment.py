@@ -1,0 +1,139 @@
+"""The main job: a network and its scenarios in, the tables of a result out."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from georel.core.arrays import Floats, Ints
+from georel.core.errors import InputError
+from georel.core.question import Question
+from georel.core.settings.solving import SolveSettings
+from georel.damage import Damage, build_damage
+from georel.network.model import Network
+from georel.results import answers, comparisons, network_tables
+from georel.results.exceedance import exceedance_curve
+from georel.results.record import run_record
+from georel.results.tables import Tables
+from georel.study.answering import Answer, answer, ask
+from georel.study.building import network_figures, with_inputs
+from georel.study.scenarios import Scenario, merge_notes
+from georel.study.sensitivity import weigh_readings
+from georel.study.stages import Watcher, stage
+from georel.study.targets import find_targets
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    """One scenario, solved."""
+
+    scenario: Scenario
+    damage: Damage
+    question: Question
+    answer: Answer
+    figures: dict[str, Any]
+
+
+def assess_scenarios(
+    network: Network,
+    scenarios: list[Scenario],
+    settings: SolveSettings,
+    watcher: Watcher,
+) -> Tables:
+    """Solve each scenario. The main tables show the first, and further tables compare them all."""
+    if not network.nodes["source"].any():
+        raise InputError(
+            f"{network.layers.lines.name}: the network has no source. "
+            "Give --sources FILE or --source LON,LAT."
+        )
+    notes = network.notes.copy()
+    notes.use(settings)
+    nodes = network_tables.node_table(network)
+    targets = find_targets(settings.target, nodes, network.sites, notes)
+    outcomes = [_solve(network, scenario, targets, settings, watcher) for scenario in scenarios]
+    first = outcomes[0]
+    estimate, rate = first.answer.estimate, first.damage.chances.annual_rate
+    doubt = weigh_readings(network, first.damage, estimate, first.question, notes, watcher)
+    merge_notes(notes, scenarios)
+
+    supplied = nodes["supplied"].to_numpy()
+    columns = answers.answer_columns(estimate, supplied, rate) | doubt.columns
+    nodes = nodes.drop(columns="name").assign(**columns, name=nodes["name"])
+    links = network_tables.link_table(network).assign(
+        survival=first.damage.link_survival,
+        reliability=answers.at_weaker_end(columns, network.links["tail"], network.links["head"]),
+    )
+    named = {"nodes": nodes, "links": links, "components": first.damage.components}
+    counted = answers.counted(supplied, targets)
+    named |= comparisons.method_tables(first.answer.trials, nodes, counted)
+    named |= _scenario_tables(nodes, outcomes)
+    if rate is not None and estimate.losses is not None:
+        named["exceedance"] = exceedance_curve(estimate.losses, rate)
+    named, users = with_inputs(network, notes, named, columns)
+    figures = network_figures(network) | first.figures
+    figures |= {"seed": settings.seed, "sensitivity": doubt.readings, "user_columns": users}
+    return Tables.of(named, run_record("run", figures, notes))
+
+
+def _weights(network: Network) -> Floats:
+    """What is lost with each node; nothing at one that never had supply."""
+    supplied = network.nodes["supplied"].to_numpy()
+    if network.sites is None:
+        return supplied.astype(float)
+    sites = network.sites[network.sites["node"] >= 0]
+    return np.bincount(sites["node"], sites["weight"], len(supplied)) * supplied
+
+
+def _solve(
+    network: Network,
+    scenario: Scenario,
+    targets: Ints | None,
+    settings: SolveSettings,
+    watcher: Watcher,
+) -> _Outcome:
+    notes, weights = scenario.notes, _weights(network)
+    with stage("damage", notes, watcher):
+        damage = build_damage(network, scenario.earthquake, scenario.damage, notes)
+        system = damage.system()
+    question = ask(settings, damage.chances, targets, weights)
+    found = answer(system, damage.chances, question, settings, notes, watcher)
+    rate = damage.chances.annual_rate
+    unit = "nodes" if network.sites is None else "customers"
+    figures = {
+        "earthquake": scenario.name,
+        "causes": damage.causes,
+        **answers.headline(found.estimate, answers.counted(system.supplied, targets)),
+        "loss": answers.loss_figures(found.estimate, weights, unit, rate),
+        "expected": damage.expected,
+        "rupture": getattr(scenario.earthquake, "outlines", ()),
+    } | ({} if rate is None else {"annual_rate": rate})
+    lean = replace(found.estimate, losses=None) if rate is None else found.estimate
+    return _Outcome(scenario, damage, question, replace(found, estimate=lean), figures)
+
+
+def _scenario_tables(nodes: pd.DataFrame, outcomes: list[_Outcome]) -> dict[str, pd.DataFrame]:
+    if len(outcomes) < 2:
+        return {}
+    by_name = {outcome.scenario.name: outcome for outcome in outcomes}
+    swept = {
+        outcome.scenario.swept_pga: outcome.answer.estimate
+        for outcome in outcomes
+        if outcome.scenario.swept_pga is not None
+    }
+    overview = comparisons.scenario_overview([outcome.figures for outcome in outcomes])
+    tables = {
+        "scenarios": overview,
+        "scenario_nodes": comparisons.node_comparison(
+            nodes,
+            {name: outcome.answer.estimate for name, outcome in by_name.items()},
+            {name: outcome.damage.chances.annual_rate for name, outcome in by_name.items()},
+        ),
+        "scenario_components": comparisons.component_comparison(
+            {name: outcome.damage.components for name, outcome in by_name.items()}
+        ),
+    }
+    if swept:
+        overview.insert(1, "pga_g", list(swept))
+        tables["fragility"] = comparisons.fragility_table(nodes, swept)
+    return tables
