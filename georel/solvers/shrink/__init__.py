@@ -1,0 +1,5 @@
+"""Shrinking for the solvers that work field by field: cut nodes, dead ends, chains, twins."""
+
+from georel.solvers.shrink.shrunk import Shrunk, shrink
+
+__all__ = ["Shrunk", "shrink"]

@@ -1,0 +1,116 @@
+"""A smaller system, with the maps that take fields into it and bring its answers back."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from georel.core.arrays import Bools, Floats, Ints
+from georel.core.system import System
+from georel.solvers.averaging import Evaluate
+from georel.solvers.shrink.cut_nodes import Split, split_at_cut_nodes
+from georel.solvers.shrink.draft import Draft
+from georel.solvers.shrink.folding import Step, fold
+from georel.solvers.shrink.tape import NEVER, Tape
+
+
+@dataclass(frozen=True, eq=False)
+class Shrunk:
+    """What is left of a system. It gives each node's chance exactly, but no joint chances."""
+
+    core: System
+    """Node 0 is the only source and never fails. Independent blocks meet only there."""
+    probed: Ints
+    """The core's links for which the chance that both ends are cut off is needed too."""
+    _tape: Tape
+    _rows: Ints
+    """The tape's row for each of the core's components."""
+    _steps: list[Split | Step]
+    _places: Ints
+    """Where each of the core's nodes, then each probed link, stands in the table of chances."""
+    _n_places: int
+    _supplied: Bools
+
+    @cached_property
+    def system(self) -> System:
+        """The core, and for each probed link one more node, which either end supplies."""
+        core = self.core
+        probes = core.n_nodes + np.arange(len(self.probed))
+        return replace(
+            core,
+            n_nodes=core.n_nodes + len(probes),
+            tail=np.concatenate([core.tail, core.tail[self.probed], core.head[self.probed]]),
+            head=np.concatenate([core.head, probes, probes]),
+            directed=np.concatenate([core.directed, np.ones(2 * len(probes), np.bool_)]),
+        )
+
+    @property
+    def values_per_field(self) -> int:
+        """The numbers that the maps hold for each field."""
+        return self._tape.n_rows + self._n_places
+
+    def fields(self, failure: Floats) -> Floats:
+        """The smaller system's components × fields, from those of the whole."""
+        return self._tape.play(failure)[self._rows]
+
+    def around(self, evaluate: Evaluate) -> Evaluate:
+        """Turn a method for `system` into one for the whole. Bounds stay bounds."""
+
+        def evaluate_whole(failure: Floats) -> tuple[Floats, Floats]:
+            table = self._tape.play(failure)
+            low, high = evaluate(table[self._rows])
+            whole = self._expand(low, table)
+            return whole, whole if high is low else self._expand(high, table)
+
+        return evaluate_whole
+
+    def _expand(self, answers: Floats, table: Floats) -> Floats:
+        cut_off = np.zeros((self._n_places, table.shape[1]))
+        cut_off[self._places[1:]] = answers[1:]
+        for step in reversed(self._steps):
+            step.undo(cut_off, table)
+        nodes = cut_off[: len(self._supplied)]
+        nodes[~self._supplied] = 1
+        return np.minimum(nodes, 1)
+
+
+def shrink(system: System) -> Shrunk:
+    """Shrink a system whose components fail independently, given the field."""
+    draft = Draft.of(system)
+    split = split_at_cut_nodes(draft)
+    steps, chains = fold(draft)
+    links = np.flatnonzero(draft.live)
+    nodes = np.setdiff1d(np.concatenate([draft.tail[links], draft.head[links]]), [draft.root])
+    nodes = np.append(draft.root, nodes)
+    core, rows = _core(draft, nodes, links)
+    probed = np.flatnonzero(chains[links] & (core.tail != 0))
+    places = np.concatenate([nodes, draft.root + 1 + links[probed]])
+    n_places = draft.root + 1 + len(draft.live)
+    return Shrunk(
+        core, probed, draft.tape, rows, [split, *steps], places, n_places, system.supplied
+    )
+
+
+def _core(draft: Draft, nodes: Ints, links: Ints) -> tuple[System, Ints]:
+    """The system of these nodes and links, and the tape's rows for its components."""
+    number = np.zeros(draft.root + 1, np.int64)
+    number[nodes] = np.arange(len(nodes))
+    tail, head = number[draft.tail[links]], number[draft.head[links]]
+    tail, head = np.where(head == 0, 0, tail), np.where(head == 0, tail, head)
+    link_owners = _owners(draft.link_row, draft.shared_links, links)
+    node_owners = _owners(draft.node_row, draft.shared_nodes, nodes)
+    rows = np.union1d(link_owners[:, 0], node_owners[:, 0])
+    for owners in (link_owners, node_owners):
+        owners[:, 0] = np.searchsorted(rows, owners[:, 0])
+    directed, source = ~draft.two_way[links] | (tail == 0), np.zeros(1, np.int32)
+    core = System(len(nodes), tail, head, directed, source, len(rows), link_owners, node_owners)
+    return core, rows
+
+
+def _owners(own_row: Ints, shared: Ints, kept: Ints) -> Ints:
+    """Rows of (tape row, place among the kept) for the links or nodes that are kept."""
+    place = np.full(len(own_row), -1)
+    place[kept] = np.arange(len(kept))
+    rows = np.concatenate([own_row, shared[:, 0]])
+    places = np.concatenate([place, place[shared[:, 1]]])
+    return np.column_stack([rows, places])[(rows != NEVER) & (places >= 0)]
