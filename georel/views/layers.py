@@ -1,0 +1,131 @@
+"""The tables as the page's layers: places, ids, references between rows, and columns to show."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from georel.results.tables import Tables
+from georel.views.packing import numbers, steps, words
+from georel.views.wording import label
+
+Layer = dict[str, Any]
+
+_SHOWN_ELSEWHERE = {
+    *("geometry", "lon", "lat", "id", "node_id", "link_id", "name", "kind", "from", "to"),
+    *("source", "supplied", "directed", "message", "reliability", "lower", "upper"),
+    *("failure", "failure_lower", "failure_upper"),
+}
+_NAMES = ("name", "user_name", "fullname", "facility_carried_007")
+_MEASURES = ("pga_g", "pgv_cm_s", "sa10_g")
+
+
+def map_layers(tables: Tables) -> dict[str, Any]:
+    """Every layer of the page; one that the result lacks has no rows."""
+    own = tables.summary.get("user_columns", {})
+    middle = _middle(tables.nodes["lon"].to_numpy(float))
+    components, own_of_components = _components(tables, own)
+    customers = _table(tables.extra.get("customers"), "node_id")
+    findings = _table(tables.extra.get("findings"), "kind", "message")
+    nodes = tables.nodes
+    return {
+        "nodes": _points(nodes, "node_id", own.get("nodes", []), middle)
+        | {"source": nodes["source"].to_numpy(bool), "supplied": nodes["supplied"].to_numpy(bool)},
+        "links": _links(tables, components, own.get("links", []), middle),
+        "components": _points(components, "id", own_of_components, middle)
+        | {"kind": words(components["kind"])},
+        "customers": _points(customers, "id", own.get("customers", []), middle)
+        | {"node": rows_of(customers["node_id"], nodes["node_id"])},
+        "findings": _points(findings, "id", [], middle)
+        | {"kind": words(findings["kind"].map(label)), "message": words(findings["message"])},
+        "rupture": [
+            _place(*np.asarray(plane, float)[:, :2].T, middle)
+            for plane in tables.summary.get("rupture") or []
+        ],
+    }
+
+
+def rows_of(ids: pd.Series, among: pd.Series) -> np.ndarray:
+    """The position of each id among others, or -1."""
+    first = pd.Series(np.arange(len(among)), index=among.astype(str))[among.notna().to_numpy()]
+    first = first[~first.index.duplicated()]
+    return first.reindex(ids.astype(str), fill_value=-1).to_numpy(np.int32)
+
+
+def _table(table: pd.DataFrame | None, *columns: str) -> pd.DataFrame:
+    return pd.DataFrame(columns=["id", "lon", "lat", *columns]) if table is None else table
+
+
+def _components(tables: Tables, own: dict[str, list[str]]) -> tuple[pd.DataFrame, list[str]]:
+    """The components with the user's columns from the tables of assets, and which those are."""
+    components = _table(tables.components, "kind")
+    names = [name for name in ("bridges", "facilities") if own.get(name)]
+    if not names:
+        return components, []
+    keys = ["kind", "id"]
+    # As objects, whole numbers stay whole beside the rows that lack them.
+    assets = pd.concat([tables.extra[name][[*keys, *own[name]]].astype(object) for name in names])
+    yours = [column for column in assets if column not in components]
+    assets = assets[[*keys, *yours]].drop_duplicates(keys)
+    return components.merge(assets, on=keys, how="left"), yours
+
+
+def _links(tables: Tables, components: pd.DataFrame, own: list[str], middle: float) -> Layer:
+    links, node_ids = tables.links, tables.nodes["node_id"]
+    lines = links["geometry"].to_numpy()
+    lon, lat = shapely.get_coordinates(lines).T
+    along_links = components["id"].where(components["kind"].isin(["pipe", "link"]))
+    return {
+        **_columns(links, "link_id", own),
+        **_place(lon, lat, middle),
+        "vertices": shapely.get_num_coordinates(lines).astype(np.int32),
+        "from": rows_of(links["from"], node_ids),
+        "to": rows_of(links["to"], node_ids),
+        "component": rows_of(links["link_id"], along_links),
+        "directed": links["directed"].to_numpy(bool),
+        "supplied": links["supplied"].to_numpy(bool),
+        "feature": words(links["feature_id"]) if "feature_id" in links else None,
+    }
+
+
+def _points(table: pd.DataFrame, id_column: str, own: list[str], middle: float) -> Layer:
+    lon, lat = (table[axis].to_numpy(float, na_value=np.nan) for axis in ("lon", "lat"))
+    return _columns(table, id_column, own) | _place(lon, lat, middle)
+
+
+def _columns(table: pd.DataFrame, id_column: str, own: list[str]) -> Layer:
+    """The id and name, the columns that can colour the map, and those that a click lists."""
+    by_lower_case = {str(column).lower(): column for column in table}
+    name = next((by_lower_case[name] for name in _NAMES if name in by_lower_case), None)
+    ours = [c for c in table if c not in own and c not in _SHOWN_ELSEWHERE]
+    ours = [column for column in ours if table[column].notna().any()]
+    return {
+        "count": len(table),
+        "id": words(table[id_column]),
+        "name": None if name is None else words(table[name]),
+        "measures": {column: numbers(table[column]) for column in _MEASURES if column in ours},
+        "facts": [[label(column), _fact(table[column])] for column in ours],
+        "own": [[str(column), _unchanged(table[column])] for column in own if column in table],
+    }
+
+
+def _fact(values: pd.Series) -> Any:
+    return numbers(values) if values.dtype.kind == "f" else words(values)
+
+
+def _unchanged(values: pd.Series) -> Any:
+    return values.to_numpy() if values.dtype == np.float64 else words(values)
+
+
+def _middle(lon: np.ndarray) -> float:
+    """The mean longitude, taken round the globe."""
+    return float(np.angle(np.nansum(np.exp(1j * np.radians(lon))), deg=True))
+
+
+def _place(lon: np.ndarray, lat: np.ndarray, middle: float) -> Layer:
+    """Coordinates, unbroken across the 180th meridian, and which of them are missing."""
+    missing = ~((np.abs(lon) <= 360) & (np.abs(lat) <= 90))
+    lon, lat = np.where(missing, middle, lon), np.where(missing, 0, lat)
+    unbroken = lon - 360 * np.rint((lon - middle) / 360)
+    return {"lon": steps(unbroken), "lat": steps(lat), "missing": missing}

@@ -1,0 +1,100 @@
+// The card that says everything known of the selected thing.
+
+import { byId, el, pairs } from "./dom.js";
+import { cell, figure, reliability } from "./format.js";
+import { describe, nodeThing } from "./layers.js";
+import { thingRow } from "./rows.js";
+import { word } from "./unpack.js";
+
+export function connectDetails(state) {
+  const card = byId("details");
+  let opener = null;
+  const fill = () => {
+    card.hidden = !state.selected;
+    card.replaceChildren(...(state.selected ? detailsOf(state, state.selected).filter(Boolean) : []));
+  };
+  state.on("scenario", fill);
+  state.on("select", ({ travel }) => {
+    const hadFocus = card.contains(document.activeElement);
+    if (!hadFocus) opener = document.activeElement;
+    fill();
+    card.scrollTop = 0;
+    if (state.selected && (travel || hadFocus)) card.focus({ preventScroll: true });
+    else if (hadFocus) opener.focus({ preventScroll: true });
+  });
+  addEventListener("keydown", ({ key }) => key === "Escape" && state.select(null));
+}
+
+function detailsOf(state, thing) {
+  const { layer, row } = thing;
+  const { title, detail } = describe(thing);
+  const { components, links, scenarios } = state.data;
+  const component = layer.key === "links" ? links.component[row] : -1;
+  const ours = new Map([...filled(layer.table.facts, row), ...(component < 0 ? [] : filled(components.facts, component))]);
+  const nearby = state.nearby.map((other) => thingRow(state, other, { travel: false }));
+  return [
+    el("button.close", { ariaLabel: "Close", onclick: () => state.select(null) }, "×"),
+    el("h2", {}, title),
+    el("p.note", {}, detail),
+    ...answer(state, thing),
+    component >= 0 && pairs([["Own failure chance", figure(state.scenario.components[component])]]),
+    ...related(state, thing),
+    ...section(state.scenario === scenarios[0] ? "Details" : `Details, in ${scenarios[0].name}`, [...ours], pairs),
+    ...section("Your attributes", filled(layer.table.own, row), pairs),
+    ...section("Also here", nearby, (rows) => el("ol.rows", {}, ...rows)),
+  ];
+}
+
+function filled(columns, row) {
+  return columns.map(([label, column]) => [label, cell(column, row)]).filter(([, text]) => text);
+}
+
+function section(title, rows, build) {
+  return rows.length ? [el("h3", {}, title), build(rows)] : [];
+}
+
+function headline(state, thing, value, label) {
+  const style = { borderColor: state.reading(thing, state.measures[0]).colour };
+  return el("div.answer", { style }, el("strong", {}, value), el("span", {}, label));
+}
+
+function answer(state, thing) {
+  const { layer, row } = thing;
+  const { scenario, data } = state;
+  if (layer.key === "findings") return [layer.table.missing[row] && el("p.note", {}, "It has no place on the map.")];
+  if (layer.key === "components") {
+    return [scenario && headline(state, thing, figure(scenario.components[row]), "chance of failing")];
+  }
+  const nodes = nodesOf(data, thing);
+  if (!nodes.length) return [headline(state, thing, "Out of reach", "too far from the network to be attached")];
+  if (layer.dry(row)) return [headline(state, thing, "Never supplied", "even with nothing broken; not a loss")];
+  if (!scenario) return [data.nodes.source.includes(1) && headline(state, thing, "Supplied", "with nothing broken")];
+  const worst = (values) => Math.max(...nodes.map((node) => values[node]));
+  const [failure, least, most] = [scenario.failure, scenario.least, scenario.most].map(worst);
+  if (Number.isNaN(failure)) return [headline(state, thing, "Not solved", "it is not among the targets")];
+  const limits = least < most ? [["Limits", `${reliability(most, -1)} to ${reliability(least, 1)}`]] : [];
+  return [
+    headline(state, thing, reliability(failure), nodes.length > 1 ? "reliability of its weaker end" : "reliability"),
+    el("p.note", {}, scenario.guarantee),
+    pairs([...limits, ["Chance of being cut off", figure(failure)]]),
+  ];
+}
+
+/** The nodes whose answers are the thing's own. */
+function nodesOf({ links, customers }, { layer, row }) {
+  if (layer.key === "links") return [links.from[row], links.to[row]];
+  return layer.key === "customers" ? [customers.node[row]].filter((node) => node >= 0) : [row];
+}
+
+function related(state, thing) {
+  const { layer, row } = thing;
+  if (layer.key !== "links" && layer.key !== "customers") return [];
+  const oneWay = layer.table.directed?.[row];
+  const rows = nodesOf(state.data, thing).map((node, end) => {
+    const prefix = oneWay ? ["From ", "To "][end] : "";
+    return thingRow(state, nodeThing(state.layers, node), { measure: state.measures[0], prefix });
+  });
+  const gap = layer.table.feature && !word(layer.table.feature, row);
+  const title = layer.key === "customers" ? "Served at" : oneWay ? "One-way" : "Two-way";
+  return section(gap ? "A gap that was closed" : title, rows, () => el("ol.rows", {}, ...rows));
+}

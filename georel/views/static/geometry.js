@@ -1,0 +1,85 @@
+// Places in Web Mercator, as shares of the world's width, and the part of it on screen.
+
+export const worldX = (lon) => lon / 360 + 0.5;
+
+export function worldY(lat) {
+  const radians = (Math.max(-85, Math.min(85, lat)) * Math.PI) / 180;
+  return 0.5 - Math.log(Math.tan(Math.PI / 4 + radians / 2)) / (2 * Math.PI);
+}
+
+export const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x * 256, y * 256), 0);
+
+/** Give a table `x` and `y`, from its steps in degrees. A missing place is NaN. */
+export function project(table) {
+  const size = table.lon.length;
+  table.x = new Float64Array(size);
+  table.y = new Float64Array(size);
+  for (let i = 0, lon = 0, lat = 0; i < size; i++) {
+    lon += table.lon[i];
+    lat += table.lat[i];
+    table.x[i] = table.missing[i] ? NaN : worldX(lon / 1e6);
+    table.y[i] = table.missing[i] ? NaN : worldY(lat / 1e6);
+  }
+}
+
+/** Give the links `first`, each one's first vertex, and `box`: left, top, right, bottom. */
+export function outline(links) {
+  const { x, y, vertices } = links;
+  const first = (links.first = new Int32Array(links.count + 1));
+  const box = (links.box = new Float64Array(4 * links.count));
+  for (let i = 0; i < links.count; i++) {
+    first[i + 1] = first[i] + vertices[i];
+    let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+    for (let v = first[i]; v < first[i + 1]; v++) {
+      left = Math.min(left, x[v]);
+      right = Math.max(right, x[v]);
+      top = Math.min(top, y[v]);
+      bottom = Math.max(bottom, y[v]);
+    }
+    box[4 * i] = left;
+    box[4 * i + 1] = top;
+    box[4 * i + 2] = right;
+    box[4 * i + 3] = bottom;
+  }
+}
+
+/** The bounds of a run of a table's vertices. */
+export function boundsOf({ x, y }, start = 0, end = x.length) {
+  let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+  for (let v = start; v < end; v++) {
+    if (x[v] < left) left = x[v];
+    if (x[v] > right) right = x[v];
+    if (y[v] < top) top = y[v];
+    if (y[v] > bottom) bottom = y[v];
+  }
+  return L.latLngBounds(toLatLng(left, top), toLatLng(right, bottom));
+}
+
+/** What the map shows now. Screen positions are CSS pixels from its top left corner. */
+export class View {
+  constructor(map) {
+    const corner = map.getPixelBounds().min;
+    ({ x: this.width, y: this.height } = map.getSize());
+    this.zoom = map.getZoom();
+    this.scale = 256 * 2 ** this.zoom;
+    this.left = corner.x / this.scale;
+    this.top = corner.y / this.scale;
+    this.right = this.left + this.width / this.scale;
+    this.bottom = this.top + this.height / this.scale;
+  }
+
+  px(x) {
+    return (x - this.left) * this.scale;
+  }
+
+  py(y) {
+    return (y - this.top) * this.scale;
+  }
+
+  /** Whether a row of a table of points or of links is on screen. */
+  shows({ x, y, box }, row) {
+    if (!box) return x[row] >= this.left && x[row] <= this.right && y[row] >= this.top && y[row] <= this.bottom;
+    const at = 4 * row;
+    return box[at] <= this.right && box[at + 2] >= this.left && box[at + 1] <= this.bottom && box[at + 3] >= this.top;
+  }
+}

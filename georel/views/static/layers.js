@@ -1,0 +1,85 @@
+// The layers that can be drawn, listed and clicked. A thing on the map is {layer, row}.
+
+import { capital } from "./format.js";
+import { word } from "./unpack.js";
+
+function rowsWhere(table, test) {
+  const rows = [];
+  for (let row = 0; row < table.count; row++) if (test(row)) rows.push(row);
+  return rows;
+}
+
+/** The layers from the bottom up, by key. `size` is a symbol's radius when there is room. */
+export function layersOf(data) {
+  const { nodes, links, components, customers, findings } = data;
+  const fed = nodes.source.includes(1);
+  const alongLink = new Uint8Array(components.count);
+  const linkAt = new Int32Array(nodes.count).fill(-1);
+  for (let link = 0; link < links.count; link++) {
+    alongLink[links.component[link]] = 1;
+    linkAt[links.from[link]] = linkAt[links.to[link]] = link;
+  }
+  const placed = rowsWhere(components, (row) => !alongLink[row]);
+  const kinds = new Set(placed.map((row) => word(components.kind, row)));
+  const node = { source: "nodes", dry: (row) => fed && !nodes.supplied[row] };
+  const layers = {
+    links: {
+      label: "Links",
+      shape: "line",
+      noun: () => "Link",
+      dry: (row) => fed && !links.supplied[row],
+    },
+    nodes: {
+      ...node,
+      label: "Nodes",
+      shape: "circle",
+      size: 3.6,
+      rows: rowsWhere(nodes, (row) => !nodes.source[row]),
+      noun: () => "Node",
+      context: (row) => word(links.name, linkAt[row]) || word(links.feature, linkAt[row]),
+    },
+    components: {
+      label: kinds.size === 1 && kinds.has("bridge") ? "Bridges" : "Structures",
+      shape: "diamond",
+      size: 6.5,
+      rows: placed,
+      noun: (row) => capital(word(components.kind, row)),
+    },
+    customers: {
+      label: "Customers",
+      shape: "square",
+      size: 5.5,
+      noun: () => "Customer",
+      dry: (row) => customers.node[row] < 0 || node.dry(customers.node[row]),
+    },
+    findings: { label: "Findings", shape: "ring", size: 6.5, noun: (row) => word(findings.kind, row) },
+    sources: {
+      ...node,
+      label: "Sources",
+      shape: "triangle",
+      size: 9,
+      rows: rowsWhere(nodes, (row) => nodes.source[row]),
+      noun: () => "Source",
+    },
+  };
+  for (const [key, layer] of Object.entries(layers)) {
+    layer.key = key;
+    layer.source ??= key;
+    layer.table = data[layer.source];
+    layer.rows ??= rowsWhere(layer.table, () => true);
+    layer.dry ??= () => false;
+  }
+  return layers;
+}
+
+export function nodeThing(layers, row) {
+  return { layer: layers.nodes.table.source[row] ? layers.sources : layers.nodes, row };
+}
+
+/** A thing's title, and a line that says what it is. */
+export function describe({ layer, row }) {
+  const kind = `${layer.noun(row)} ${word(layer.table.id, row)}`.trim();
+  const name = word(layer.table.name, row);
+  if (name) return { title: name, detail: kind };
+  return { title: kind, detail: layer.context?.(row) || word(layer.table.message ?? layer.table.feature, row) };
+}

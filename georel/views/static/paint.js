@@ -1,0 +1,128 @@
+// Draws the network, worst colour last.
+
+import { INK } from "./state.js";
+import { drawSymbol } from "./symbols.js";
+
+/** With more links than this on screen, lines are one pixel wide, which is many times faster. */
+const HAIRLINE_LINKS = 25000;
+const MOST_SYMBOLS = 20000;
+const LINKS_PER_STROKE = 64;
+
+/** Draw the layers, and give what is on screen: each layer's rows by colour and symbol size. */
+export function paintNetwork(pen, view, state) {
+  const scene = Object.values(state.layers)
+    .filter((layer) => !state.hidden.has(layer.key))
+    .map((layer) => onScreen(layer, view, state));
+  const crowd = Math.max(0, ...scene.map(({ total }) => total));
+  for (const part of scene) {
+    if (part.layer.key === "links") paintLinks(pen, view, part);
+    else paintPoints(pen, view, part, part.layer.key === "nodes" ? crowd : part.total);
+  }
+  return scene;
+}
+
+function onScreen(layer, view, state) {
+  const palette = state.palette(layer);
+  const groups = palette.colours.map(() => []);
+  for (const row of layer.rows) if (view.shows(layer.table, row)) groups[palette.of(row)]?.push(row);
+  return { layer, palette, groups, radius: 0, total: groups.reduce((sum, rows) => sum + rows.length, 0) };
+}
+
+/** The side of the square that each of so many things would have to itself, in pixels. */
+const room = (view, things) => Math.sqrt((view.width * view.height) / Math.max(things, 1));
+const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
+
+function paintLinks(pen, view, { layer, palette, groups, total }) {
+  const hairline = total > HAIRLINE_LINKS;
+  const width = clamp(Math.sqrt(room(view, total)) / 2.6, 1, 3.2);
+  pen.lineJoin = hairline ? "bevel" : "round";
+  groups.forEach((rows, index) => {
+    const dashed = index === palette.dry && !hairline;
+    const weight = index < palette.firstLevel ? 0.9 : 0.9 + 0.08 * (index - palette.firstLevel);
+    pen.strokeStyle = palette.colours[index];
+    pen.lineWidth = hairline ? 1 / devicePixelRatio : width * weight;
+    pen.lineCap = hairline || dashed ? "butt" : "round";
+    pen.setLineDash(dashed ? [2.5 * width, 1.2 * width] : []);
+    for (let start = 0; start < rows.length; start += LINKS_PER_STROKE) {
+      pen.beginPath();
+      const end = Math.min(start + LINKS_PER_STROKE, rows.length);
+      for (let i = start; i < end; i++) traceLink(pen, view, layer.table, rows[i]);
+      pen.stroke();
+    }
+  });
+  pen.setLineDash([]);
+  if (view.zoom < 14 || hairline) return;
+  pen.strokeStyle = INK;
+  pen.lineWidth = 1.3;
+  for (const row of groups.flat()) if (layer.table.directed[row]) paintArrows(pen, view, layer.table, row);
+}
+
+/** Add a link to the path, less the vertices that are within a pixel of the one before. */
+function traceLink(pen, view, { x, y, first }, row) {
+  const last = first[row + 1] - 1;
+  let penX = view.px(x[first[row]]), penY = view.py(y[first[row]]);
+  pen.moveTo(penX, penY);
+  for (let v = first[row] + 1; v <= last; v++) {
+    const nextX = view.px(x[v]), nextY = view.py(y[v]);
+    if (v < last && Math.abs(nextX - penX) + Math.abs(nextY - penY) < 1.5) continue;
+    pen.lineTo((penX = nextX), (penY = nextY));
+  }
+}
+
+function paintArrows(pen, view, { x, y, first }, row) {
+  let next = 22;
+  pen.beginPath();
+  for (let v = first[row] + 1; v < first[row + 1]; v++) {
+    const fromX = view.px(x[v - 1]), fromY = view.py(y[v - 1]);
+    const dx = view.px(x[v]) - fromX, dy = view.py(y[v]) - fromY;
+    const length = Math.hypot(dx, dy);
+    const ux = dx / length, uy = dy / length;
+    for (; next < length; next += 130) {
+      const tipX = fromX + ux * next, tipY = fromY + uy * next;
+      if (tipX < 0 || tipY < 0 || tipX > view.width || tipY > view.height) continue;
+      pen.moveTo(tipX - 5 * ux - 3.5 * uy, tipY - 5 * uy + 3.5 * ux);
+      pen.lineTo(tipX, tipY);
+      pen.lineTo(tipX - 5 * ux + 3.5 * uy, tipY - 5 * uy - 3.5 * ux);
+    }
+    next -= length;
+  }
+  pen.stroke();
+}
+
+/** Symbols shrink as they crowd. Nodes that would only blot out their links wait for a zoom. */
+function paintPoints(pen, view, part, crowd) {
+  const { layer, palette, groups } = part;
+  const nodes = layer.key === "nodes";
+  if (nodes && crowd > MOST_SYMBOLS) return void (part.groups = []);
+  const share = room(view, crowd) / (nodes ? 50 : 110);
+  part.radius = layer.size * clamp(share, layer.key === "sources" ? 0.7 : 0.3, 1);
+  pen.lineJoin = "round";
+  groups.forEach((rows, index) => {
+    pen.fillStyle = palette.colours[index];
+    for (const row of rows) {
+      const x = view.px(layer.table.x[row]), y = view.py(layer.table.y[row]);
+      if (crowd > MOST_SYMBOLS) pen.fillRect(x - 1, y - 1, 2, 2);
+      else drawSymbol(pen, layer.shape, x, y, part.radius, palette.colours[index]);
+    }
+  });
+}
+
+export function paintSelection(pen, view, state) {
+  const { layer, row } = state.selected;
+  const { colour } = state.reading(state.selected);
+  pen.lineCap = pen.lineJoin = "round";
+  if (layer.key === "links") {
+    pen.beginPath();
+    traceLink(pen, view, layer.table, row);
+    for (const [stroke, width] of [[INK, 11], ["#fff", 8], [colour, 4]]) {
+      pen.strokeStyle = stroke;
+      pen.lineWidth = width;
+      pen.stroke();
+    }
+    return;
+  }
+  const x = view.px(layer.table.x[row]), y = view.py(layer.table.y[row]);
+  drawSymbol(pen, "circle", x, y, 13, INK);
+  drawSymbol(pen, "circle", x, y, 10.5, "#fff");
+  drawSymbol(pen, layer.shape, x, y, 6.5, colour);
+}

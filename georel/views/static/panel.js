@@ -1,0 +1,56 @@
+// The side panel: title, scenario, headline figures and tabs.
+
+import { byId, el, pairs } from "./dom.js";
+import { count } from "./format.js";
+
+export function connectPanel(state) {
+  const { data } = state;
+  for (const key of ["heading", "title", "earthquake", "caveat"]) byId(key).textContent = data[key];
+  if (data.scenarios.length > 1) {
+    byId("earthquake").hidden = true;
+    byId("scenario-choice").hidden = false;
+    byId("scenario").append(...data.scenarios.map(({ name }) => el("option", {}, name)));
+    byId("scenario").onchange = ({ target }) => state.setScenario(target.selectedIndex);
+  }
+  state.on("scenario", () => showFigures(state));
+  showFigures(state);
+  byId("warnings").append(...data.warnings.map((text) => el("p", {}, text)));
+  for (const { title, rows } of data.record) {
+    const body = rows[0].length > 1 ? [pairs(rows)] : rows.map(([text]) => el("p", {}, text));
+    byId("record").append(el("h3", {}, title), ...body);
+  }
+  connectTabs(state, [
+    !state.check && ["worst", "Worst"],
+    data.findings.count && ["findings", "Findings", data.findings.count],
+    data.warnings.length && ["warnings", "Warnings", data.warnings.length],
+    ["record", state.check ? "Tally" : "Record"],
+  ].filter(Boolean));
+}
+
+function showFigures({ scenario, data }) {
+  const figures = (scenario ?? data).figures.map(({ value, label, note }) =>
+    el("div", {}, el("strong", {}, value), el("span", {}, label), el("small", {}, note)),
+  );
+  byId("figures").replaceChildren(...figures);
+}
+
+function connectTabs(state, tabs) {
+  const open = (chosen) => {
+    tabs.forEach(([id], i) => {
+      byId(id).hidden = i !== chosen;
+      Object.assign(buttons[i], { ariaSelected: i === chosen, tabIndex: i === chosen ? 0 : -1 });
+    });
+    if (tabs[chosen][0] === "findings") state.setShown(state.hidden, "findings", true);
+  };
+  const buttons = tabs.map(([id, label, number], i) => {
+    const onkeydown = ({ key }) => {
+      const next = buttons[i + { ArrowRight: 1, ArrowLeft: -1 }[key]];
+      next?.focus();
+      next?.click();
+    };
+    const badge = number && el("span.badge", {}, count(number));
+    return el("button", { id: `${id}-tab`, role: "tab", onclick: () => open(i), onkeydown }, label, badge);
+  });
+  byId("tabs").append(...buttons);
+  open(0);
+}

@@ -1,0 +1,92 @@
+// The reader's choices, and the colour that they give each thing.
+
+import { outline, project } from "./geometry.js";
+import { layersOf } from "./layers.js";
+import { SAFE, classOf, measuresOf } from "./measures.js";
+
+export const INK = "#17212e";
+export const PLAIN = "#a9b2bd";
+const FADED = "#d9dde2";
+const KIND_COLOURS = ["#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c"];
+
+export class State extends L.Evented {
+  constructor(data) {
+    super();
+    const { nodes, links, components, customers, findings, rupture } = data;
+    [nodes, links, components, customers, findings, ...rupture].forEach(project);
+    outline(links);
+    this.data = data;
+    this.layers = layersOf(data);
+    this.check = !data.scenarios.length;
+    this.dryColour = this.check ? "#d81b7a" : "#7d8590";
+    this.hidden = new Set(this.check ? [] : ["findings"]);
+    if (customers.count > 300) this.hidden.add("customers");
+    this.hiddenKinds = new Set();
+    this.threshold = 0;
+    this.selected = null;
+    this.setScenario(0);
+  }
+
+  setScenario(index) {
+    this.scenario = this.data.scenarios[index];
+    this.measures = measuresOf(this.data, this.scenario);
+    this.measure = this.measures.find(({ key }) => key === this.measure?.key) ?? this.measures[0];
+    this.fire("scenario").fire("style");
+  }
+
+  setMeasure(index) {
+    this.measure = this.measures[index];
+    this.fire("style");
+  }
+
+  setThreshold(level) {
+    this.threshold = level;
+    this.fire("style");
+  }
+
+  /** Show or hide a member of `hidden` or of `hiddenKinds`. */
+  setShown(hidden, key, shown) {
+    hidden[shown ? "delete" : "add"](key);
+    this.fire("style");
+  }
+
+  /** Select a thing or nothing. `nearby` are others under the pointer; `travel` moves the map. */
+  select(thing, { nearby = [], travel = false } = {}) {
+    this.selected = thing;
+    this.nearby = nearby;
+    this.travelled = travel;
+    this.fire("select", { travel });
+  }
+
+  kindColour(kind) {
+    return KIND_COLOURS[kind % KIND_COLOURS.length];
+  }
+
+  /** A layer's colours from the bottom up, and `of(row)`: an index into them, or -1 if hidden. */
+  palette(layer, measure = this.measure, threshold = this.threshold) {
+    if (layer.key === "sources") return { colours: [INK], of: () => 0 };
+    if (layer.key === "findings") {
+      const { codes, words } = layer.table.kind;
+      const colours = words.map((_, kind) => this.kindColour(kind));
+      return { colours, of: (row) => (this.hiddenKinds.has(codes[row]) ? -1 : codes[row]) };
+    }
+    const dry = this.hidden.has("dry") ? -1 : 2;
+    const plain = !this.check ? PLAIN : layer.key === "components" ? "#56616f" : SAFE;
+    const faded = layer.key === "links" ? 0 : -1;
+    const values = measure?.values[layer.source];
+    const of = (row) => {
+      if (layer.dry(row)) return dry;
+      const level = values ? classOf(measure, values[row]) : -1;
+      return threshold && level < threshold ? faded : level < 0 ? 1 : level + 3;
+    };
+    return { colours: [FADED, plain, this.dryColour, ...(measure?.colours ?? [])], of, dry, firstLevel: 3 };
+  }
+
+  /** A thing's colour and value under a measure, whatever the filter. */
+  reading({ layer, row }, measure = this.measure) {
+    const { colours, of } = this.palette(layer, measure, 0);
+    const value = measure?.values[layer.source]?.[row];
+    const text = layer.dry(row) ? "never supplied" : value >= 0 ? measure.format(value) : "";
+    return { colour: colours[of(row)] ?? PLAIN, text };
+  }
+}

@@ -1,0 +1,93 @@
+"""What the page says in words: its title, caveats, warnings and run record."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from georel.results.tables import Tables
+from georel.views.figures import amount, check_figures
+
+GUARANTEES = {
+    "exact": "Exact for the models used.",
+    "bounds": "True bounds: the model's value lies between the limits.",
+    "confidence": "Sampled: the limits are a 95% confidence interval.",
+    "estimate": "An estimate, with no guarantee on its error.",
+}
+
+_LABELS = {
+    "annual_rate": "Cut-offs a year",
+    "annual_rate_lower": "Cut-offs a year, lower limit",
+    "annual_rate_upper": "Cut-offs a year, upper limit",
+    "distance_m": "Distance (m)",
+    "feature_id": "Feature",
+    "if_cautious": "Reliability, cautious reading",
+    "if_generous": "Reliability, generous reading",
+    "length_m": "Length (m)",
+    "pga_g": "Median PGA (g)",
+    "pgv_cm_s": "Median PGV (cm/s)",
+    "sa10_g": "Median Sa 1.0 s (g)",
+    "survival": "Own chance of working",
+}
+_RECORD = ("method", "guarantee", "reason", "samples", "seed", "nodes", "links", "never_supplied")
+
+
+def is_check(tables: Tables) -> bool:
+    """Whether the tables describe the network alone, with no earthquake."""
+    return "reliability" not in tables.nodes
+
+
+def label(key: object) -> str:
+    """One of georel's own column names or keys, in words."""
+    text = str(key).replace("_", " ")
+    return _LABELS.get(str(key), text[:1].upper() + text[1:])
+
+
+def page_text(tables: Tables) -> dict[str, Any]:
+    """The parts of the page that are the same in every scenario."""
+    summary, check = tables.summary, is_check(tables)
+    network = {"pipeline": "Pipeline", "road": "Road"}.get(summary.get("kind", ""), "Network")
+    return {
+        "heading": "Network check" if check else f"{network} reliability",
+        "title": str(summary.get("title") or "Network"),
+        "earthquake": str(summary.get("earthquake") or ""),
+        "figures": check_figures(tables) if check else [],
+        "caveat": "" if check else _caveat(summary),
+        "warnings": [str(warning) for warning in summary.get("warnings", [])],
+        "record": [section for section in _record(summary) if section["rows"]],
+    }
+
+
+def _caveat(summary: dict[str, Any]) -> str:
+    causes = {
+        "shaking only": " Shaking only: ground failure is not included.",
+        "given chances": " Failure chances are as given in the layer.",
+    }
+    return "Connectivity, not pressure or traffic." + causes.get(summary.get("causes", ""), "")
+
+
+def _record(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """Sections of rows; a row is a label and a value, or a paragraph."""
+    readings = [
+        [f"{row['label']}: mean reliability changes by {row['mean_change']:+.3f}"]
+        for row in summary.get("sensitivity") or []
+        if row.get("mean_change") is not None
+    ]
+    sections = {
+        "Run": _rows({key: summary.get(key) for key in _RECORD}),
+        "Expected damage": _rows(summary.get("expected") or {}),
+        "Other readings of doubtful input": readings,
+        "What went in and came out": _rows(summary.get("tally") or {}),
+        "Assumptions": [[str(text)] for text in summary.get("assumptions", [])],
+        "Models": [[f"{m['name']}: {m['citation']}"] for m in summary.get("models", [])],
+    }
+    return [{"title": title, "rows": list(rows)} for title, rows in sections.items()]
+
+
+def _rows(values: dict[str, Any], within: str = "") -> Iterator[list[str]]:
+    for key, value in values.items():
+        name = f"{within}: {str(key).replace('_', ' ')}" if within else label(key)
+        if isinstance(value, dict):
+            yield from _rows(value, name)
+        elif isinstance(value, float):
+            yield [name, amount(value)]
+        elif value is not None:
+            yield [name, f"{value:,}" if type(value) is int and key != "seed" else str(value)]

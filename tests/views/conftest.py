@@ -1,0 +1,105 @@
+"""Opens maps from disk in Chromium. A test fails on any console error or unexpected request."""
+
+import shutil
+
+import pytest
+
+from georel.views import draw_map
+
+LEAFLET_MAP = "window[document.querySelector('.folium-map').id]"
+
+
+class Reader:
+    """A person at an open map."""
+
+    def __init__(self, page):
+        self.page = page
+
+    def text(self, selector):
+        return " ".join(self.page.inner_text(selector).split())
+
+    def settle(self):
+        self.page.wait_for_timeout(30)
+        self.page.wait_for_selector(".leaflet-zoom-anim, .leaflet-pan-anim", state="detached")
+        self.page.evaluate(
+            "new Promise(r => requestAnimationFrame(() => requestAnimationFrame(r)))"
+        )
+
+    def look_at(self, lon, lat, zoom):
+        self.page.evaluate(
+            f"void {LEAFLET_MAP}.setView([{lat}, {lon}], {zoom}, {{animate: false}})"
+        )
+        self.settle()
+
+    def point(self, lon, lat):
+        """Where Leaflet itself puts a place."""
+        return self.page.evaluate(f"{LEAFLET_MAP}.latLngToContainerPoint([{lat}, {lon}])")
+
+    def click(self, lon, lat):
+        """Click a place, and give the text of the card that opens."""
+        self.page.keyboard.press("Escape")
+        self.settle()
+        self.page.click(".folium-map", position=self.point(lon, lat))
+        return self.text("#details")
+
+    def colours(self, lon, lat, reach=0):
+        """The solid colours drawn at a place."""
+        self.settle()
+        at = self.point(lon, lat)
+        box = f"{at['x'] - reach}, {at['y'] - reach}, {2 * reach + 1}, {2 * reach + 1}"
+        script = f"canvas => [...canvas.getContext('2d').getImageData({box}).data]"
+        data = self.page.eval_on_selector(".network", script)
+        return {tuple(data[i : i + 3]) for i in range(0, len(data), 4) if data[i + 3] == 255}
+
+    def legend_colours(self):
+        script = "all => all.map(b => b.style.background.match(/\\d+/g).map(Number))"
+        return [tuple(colour) for colour in self.page.eval_on_selector_all("#ramp b", script)]
+
+    def find(self, query):
+        self.page.fill("#search", query)
+        self.page.press("#search", "Enter")
+        return self.text("#details")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    with api.sync_playwright() as playwright:
+        if path is None and not shutil.which(playwright.chromium.executable_path):
+            pytest.skip("Chromium is not installed")
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def open_map(browser, tmp_path):
+    """Opens tables, or a page's text. `served` is the address of a mock that may be asked."""
+    page, problems, allowed = browser.new_page(), [], ["file:", "data:"]
+    page.set_default_timeout(20_000)
+
+    def screen(route):
+        if route.request.url.startswith(tuple(allowed)):
+            return route.continue_()
+        problems.append(route.request.url)
+        return route.abort()
+
+    page.route("**/*", screen)
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
+    page.on("console", lambda note: note.type == "error" and problems.append(note.text))
+
+    def open_it(shown, size=(1400, 900), served=None):
+        path = tmp_path / "map.html"
+        allowed.extend([served] if served else [])
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        if isinstance(shown, str):
+            path.write_text(shown, encoding="utf-8")
+        else:
+            draw_map(shown).save(path)
+        page.goto(path.as_uri())
+        page.frames[-1].wait_for_selector("body.ready", state="attached")
+        return Reader(page)
+
+    yield open_it
+    page.close()
+    assert problems == []
