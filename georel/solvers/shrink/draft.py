@@ -1,6 +1,6 @@
 """A system while it is being shrunk: one source, and one failure chance to each link and node."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Draft:
     """Rows of (tape row, link), for the components that own several things."""
     shared_nodes: Ints
     tape: Tape
+    pinned: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """Nodes that must stay."""
 
     @classmethod
     def of(cls, system: System) -> "Draft":
@@ -67,9 +69,9 @@ class Draft:
         return plain
 
     def plain_nodes(self) -> Bools:
-        """The nodes, but for the root, that fail independently of everything else, or never."""
+        """The nodes that may go: they fail independently of everything else, or never."""
         plain = np.arange(self.root + 1) != self.root
-        plain[self.shared_nodes[:, 1]] = False
+        plain[self.shared_nodes[:, 1]] = plain[self.pinned] = False
         return plain
 
     def firm_nodes(self) -> Bools:

@@ -1,5 +1,6 @@
 """A smaller system, with the maps that take fields into it and bring its answers back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -79,9 +80,7 @@ def shrink(system: System) -> Shrunk:
     draft = Draft.of(system)
     split = split_at_cut_nodes(draft)
     steps, chains = fold(draft)
-    links = np.flatnonzero(draft.live)
-    nodes = np.setdiff1d(np.concatenate([draft.tail[links], draft.head[links]]), [draft.root])
-    nodes = np.append(draft.root, nodes)
+    nodes, links = _remains(draft)
     core, rows = _core(draft, nodes, links)
     probed = np.flatnonzero(chains[links] & (core.tail != 0))
     places = np.concatenate([nodes, draft.root + 1 + links[probed]])
@@ -89,6 +88,27 @@ def shrink(system: System) -> Shrunk:
     return Shrunk(
         core, probed, draft.tape, rows, [split, *steps], places, n_places, system.supplied
     )
+
+
+def shrink_around(system: System, kept: Ints) -> tuple[System, Callable[[Floats], Floats], Ints]:
+    """Shrink less, so that the joint chances of some nodes stay as they are.
+
+    Gives a core, the map that takes fields into it, and its nodes for those of the kept ones that
+    are neither sure sources nor never supplied.
+    """
+    draft = replace(Draft.of(system), pinned=kept)
+    fold(draft)
+    nodes, links = _remains(draft)
+    core, rows = _core(draft, nodes, links)
+    tape = draft.tape
+    return core, lambda failure: tape.play(failure)[rows], np.flatnonzero(np.isin(nodes, kept))
+
+
+def _remains(draft: Draft) -> tuple[Ints, Ints]:
+    """The nodes that are left, the root first, and the links."""
+    links = np.flatnonzero(draft.live)
+    nodes = np.setdiff1d(np.concatenate([draft.tail[links], draft.head[links]]), [draft.root])
+    return np.append(draft.root, nodes), links
 
 
 def _core(draft: Draft, nodes: Ints, links: Ints) -> tuple[System, Ints]:
