@@ -40,8 +40,8 @@ def map_layers(tables: Tables) -> dict[str, Any]:
         "findings": _points(findings, "id", [], middle)
         | {"kind": words(findings["kind"].map(label)), "message": words(findings["message"])},
         "rupture": [
-            _place(*np.asarray(plane, float)[:, :2].T, middle)
-            for plane in tables.summary.get("rupture") or []
+            _place(lon, lat, middle)
+            for lon, lat in map(np.transpose, tables.summary.get("rupture") or [])
         ],
     }
 
@@ -59,13 +59,17 @@ def _table(table: pd.DataFrame | None, *columns: str) -> pd.DataFrame:
 
 def _components(tables: Tables, own: dict[str, list[str]]) -> tuple[pd.DataFrame, list[str]]:
     """The components with the user's columns from the tables of assets, and which those are."""
-    components = _table(tables.components, "kind")
-    names = [name for name in ("bridges", "facilities") if own.get(name)]
+    names = [name for name in ("bridges", "facilities") if name in tables.extra]
     if not names:
-        return components, []
+        return _table(tables.components, "kind"), []
     keys = ["kind", "id"]
+    components = tables.components
+    if components is None:
+        components = pd.concat([tables.extra[n].drop(columns=own.get(n, [])) for n in names])
     # As objects, whole numbers stay whole beside the rows that lack them.
-    assets = pd.concat([tables.extra[name][[*keys, *own[name]]].astype(object) for name in names])
+    assets = pd.concat(
+        [tables.extra[name][[*keys, *own.get(name, [])]].astype(object) for name in names]
+    )
     yours = [column for column in assets if column not in components]
     assets = assets[[*keys, *yours]].drop_duplicates(keys)
     return components.merge(assets, on=keys, how="left"), yours
@@ -85,8 +89,21 @@ def _links(tables: Tables, components: pd.DataFrame, own: list[str], middle: flo
         "component": rows_of(links["link_id"], along_links),
         "directed": links["directed"].to_numpy(bool),
         "supplied": links["supplied"].to_numpy(bool),
+        "trunk": _trunks(links),
         "feature": words(links["feature_id"]) if "feature_id" in links else None,
     }
+
+
+def _trunks(links: pd.DataFrame) -> np.ndarray:
+    """The links to draw thick: motorways, and pipes over twice the median diameter."""
+    trunk = np.zeros(len(links), bool)
+    for name, column in links.items():
+        if str(name).lower() in ("highway", "fclass"):
+            trunk |= column.astype(str).eq("motorway").to_numpy()
+        elif str(name).lower().startswith("diam") and column.dtype.kind in "iuf":
+            size = column.astype(float)
+            trunk |= (size > 2 * size[size > 0].median()).to_numpy()
+    return trunk
 
 
 def _points(table: pd.DataFrame, id_column: str, own: list[str], middle: float) -> Layer:

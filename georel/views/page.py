@@ -59,7 +59,7 @@ class _Viewer(folium.MacroElement):
         super().__init__()
         self.title, self.packed = title, packed
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         figure: Any = self.get_root()
         parent: Any = self._parent
         data = f'<script id="georel-data" type="text/plain">{self.packed}</script>'

@@ -85,6 +85,7 @@ def test_users_text_appears_as_typed(open_map):
     reader.page.hover(".folium-map", position=reader.point(LON["N1"], LAT))
     assert f"{HOSTILE} gate" in reader.text("#tip")
     assert f"{HOSTILE} gate" in reader.find(HOSTILE)
+    reader.settle()
     reader.page.keyboard.press("Escape")
     reader.page.click("#zoom-all")
     reader.settle()

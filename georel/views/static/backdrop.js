@@ -42,7 +42,7 @@ export function paintGraticule(pen, view) {
   for (let lat = Math.ceil(southEast.lat / step) * step; lat < northWest.lat; lat += step) {
     const y = Math.round(view.py(worldY(lat)));
     rule(0, y, view.width, 1);
-    if (y > 30) write(pen, name(lat, "NS"), view.width - 5, y - 7, "#737d89");
+    if (y > 140) write(pen, name(lat, "NS"), view.width - 5, y - 7, "#737d89");
   }
 }
 
@@ -59,6 +59,11 @@ export function paintRupture(pen, view, planes) {
     pen.stroke();
   }
   pen.setLineDash([]);
+  if (!planes.length) return;
+  const { x, y } = planes[0];
+  const west = x.indexOf(Math.min(...x));
+  setFont(pen, "italic 11px", "right");
+  write(pen, "Rupture", view.px(x[west]) - 6, view.py(y[west]), RUPTURE);
 }
 
 /** Name the sources and then the customers, where there are few enough and a name has room. */

@@ -3,8 +3,8 @@
 import { SLACK, figure, reliability } from "./format.js";
 
 // Blue for safe, then steadily darker from amber to plum, so the order survives colour blindness.
-const RISK = ["#4a86c5", "#86c3cf", "#ecc13f", "#f08a2c", "#d9452b", "#9c1646", "#43104a"];
-const SHAKING = ["#cfd68a", "#8fcb82", "#4cb391", "#2a9199", "#2c6a9a", "#3a4088", "#2d1152"];
+const RISK = ["#3d7fc4", "#7fbfd0", "#f0c63f", "#ee8527", "#cf3d27", "#8c1340", "#360b47"];
+const SHAKING = ["#e3d554", "#97cd5c", "#45b07f", "#248b8d", "#33638d", "#443781", "#2d0b45"];
 const CHANCES = [0.001, 0.01, 0.1, 0.3, 0.5, 0.8];
 const SHAKING_MEASURES = [
   ["pga_g", "PGA (g)", [0.05, 0.1, 0.2, 0.3, 0.45, 0.6]],

@@ -34,27 +34,32 @@ const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
 function paintLinks(pen, view, { layer, palette, groups, total }) {
   const hairline = total > HAIRLINE_LINKS;
-  const width = clamp(Math.sqrt(room(view, total)) / 2.6, 1, 3.2);
+  const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1, 3);
   pen.lineJoin = hairline ? "bevel" : "round";
   groups.forEach((rows, index) => {
     const dashed = index === palette.dry && !hairline;
     const weight = index < palette.firstLevel ? 0.9 : 0.9 + 0.08 * (index - palette.firstLevel);
     pen.strokeStyle = palette.colours[index];
-    pen.lineWidth = hairline ? 1 / devicePixelRatio : width * weight;
     pen.lineCap = hairline || dashed ? "butt" : "round";
     pen.setLineDash(dashed ? [2.5 * width, 1.2 * width] : []);
-    for (let start = 0; start < rows.length; start += LINKS_PER_STROKE) {
-      pen.beginPath();
-      const end = Math.min(start + LINKS_PER_STROKE, rows.length);
-      for (let i = start; i < end; i++) traceLink(pen, view, layer.table, rows[i]);
-      pen.stroke();
-    }
+    pen.lineWidth = hairline ? 1 / devicePixelRatio : width * weight;
+    strokeLinks(pen, view, layer.table, rows.filter((row) => !layer.table.trunk[row]));
+    if (!hairline) pen.lineWidth += 1.6;
+    strokeLinks(pen, view, layer.table, rows.filter((row) => layer.table.trunk[row]));
   });
   pen.setLineDash([]);
   if (view.zoom < 14 || hairline) return;
   pen.strokeStyle = INK;
   pen.lineWidth = 1.3;
   for (const row of groups.flat()) if (layer.table.directed[row]) paintArrows(pen, view, layer.table, row);
+}
+
+function strokeLinks(pen, view, links, rows) {
+  for (let start = 0; start < rows.length; start += LINKS_PER_STROKE) {
+    pen.beginPath();
+    for (const row of rows.slice(start, start + LINKS_PER_STROKE)) traceLink(pen, view, links, row);
+    pen.stroke();
+  }
 }
 
 /** Add a link to the path, less the vertices that are within a pixel of the one before. */
