@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numba import njit
 from scipy.special import ndtri
 
 from hazard.base import MEASURES, Floats
@@ -65,11 +66,28 @@ class FieldSampler:
         factor.colour(within)
         return Residuals((self._mixing @ strata[len(coarsest) :]).astype(np.float32), within)
 
-    def deviations(self, seed: int, index: int, tau: Floats, phi: Floats) -> Floats:
-        """Sites × FIELDS of τ·η + φ·ε, to add to the logarithm of the median."""
+    def log_values(self, seed: int, index: int, motion: Floats) -> Floats:
+        """Sites × FIELDS of ln median + τ·η + φ·ε; `motion` has the rows ln median, τ and φ."""
         drawn = self.residuals(seed, index)
-        half = tau[:, None] * drawn.between[self.measure] + phi[:, None] * drawn.within[self.cell]
-        return np.hstack([half, -half])
+        values = np.empty((len(self.cell), FIELDS), np.float32)
+        parts = np.ascontiguousarray(motion, np.float32)
+        _combine(parts, drawn.between, self.measure, drawn.within, self.cell, values)
+        return values
+
+
+@njit(cache=True, nogil=True)
+def _combine(
+    motion: Floats, between: Floats, measure: Ints, within: Floats, cell: Ints, values: Floats
+) -> None:
+    pairs = within.shape[1]
+    for site in range(len(values)):
+        centre, tau, phi = motion[0, site], motion[1, site], motion[2, site]
+        eta, epsilon = between[measure[site]], within[cell[site]]
+        first, mirrored = values[site, :pairs], values[site, pairs:]
+        for pair in range(pairs):
+            deviation = tau * eta[pair] + phi * epsilon[pair]
+            first[pair] = centre + deviation
+            mirrored[pair] = centre - deviation
 
 
 def _share(positions: Floats, measure: Ints, sides: Floats) -> tuple[Ints, Floats, Ints]:

@@ -1,0 +1,162 @@
+"""A set of earthquakes with annual rates, drawn by how much they matter.
+
+One pass over the events gives each component's chance and each event's importance. After that an
+event's shaking is worked out when it is drawn, so memory does not grow with their number.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from georel.core.arrays import Floats, Ints
+from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields
+from georel.core.errors import InputError
+from georel.core.settings.damage import DamageSettings
+from georel.damage.doses import Doses, tabulate
+from georel.damage.exposure import Exposure, Outcomes
+from georel.damage.loading import (
+    MOST_LISTED,
+    Components,
+    FieldChances,
+    Inspector,
+    Loading,
+    in_batches,
+    stratified,
+)
+from georel.damage.marginals import Average, Quadrature
+from georel.damage.probes import Probes
+from hazard.base import EventSet
+from hazard.fields import FieldSampler
+
+BY_RATE_ALONE = 0.1
+"""The share of draws that ignore the damage, which keeps every weight below 10."""
+KEPT_BYTES = 2**27
+"""Room for the shaking of events that were drawn before."""
+MOST_MAGNITUDES = 32
+"""With more magnitudes than this, those for ground failure are rounded to a tenth."""
+_SHARING_EVENTS = 32
+_PAIRS = FIELDS_PER_BATCH // 2
+
+
+class ManyEarthquakes(Loading):
+    """Averages are those of one event of the set, drawn by rate."""
+
+    def __init__(
+        self,
+        exposure: Exposure,
+        reported: Outcomes,
+        events: EventSet,
+        settings: DamageSettings,
+        inspect: Inspector,
+    ) -> None:
+        self.exposure, self.events, self.settings = exposure, events, settings
+        self.rate = float(np.sum(events.rates))
+        if not self.rate > 0:
+            raise InputError(f"{events.name} has no event with an annual rate above 0.")
+        self.shares = np.asarray(events.rates) / self.rate
+        magnitudes, self.magnitude = _magnitudes(events, needed=settings.liquefaction is not None)
+        self.tables = tabulate(exposure.curves, magnitudes)
+        self._average, self.harm = self._survey(reported, inspect)
+
+    def average(self) -> Average:
+        """Over the events and their scatter."""
+        return self._average
+
+    def at_median(self) -> None:
+        """A set of events has no one median."""
+
+    def chances(self, components: Components) -> Chances:
+        """Events drawn by rate × the root of their harm, which is best for yes-or-no answers."""
+        importance = self.shares * np.sqrt(self.harm)
+        importance = importance / importance.sum() if importance.any() else self.shares
+        drawn = BY_RATE_ALONE * self.shares + (1 - BY_RATE_ALONE) * importance
+        return EventChances(components, self, drawn)
+
+    def probes(self, outcomes: Outcomes) -> Probes:
+        """One point for each probe of some outcomes."""
+        return Probes.of(self.exposure.spots, outcomes.probes, self.settings.off_grid).centres()
+
+    def _survey(self, reported: Outcomes, inspect: Inspector) -> tuple[Average, Floats]:
+        probes, doses = self.probes(reported), Doses(reported, self.tables)
+        quadrature = Quadrature(reported, doses, probes, self.settings.clustered_soil)
+        sums, harm = np.zeros((2, len(reported.given))), np.zeros(len(self.shares))
+        at_rest = -np.expm1(-reported.given)
+        for number in np.flatnonzero(self.shares):
+            event = self.events.events[number]
+            shaken = probes.read(event)
+            inspect(event, probes, shaken)
+            motion = probes.motion(shaken)
+            motion[1:] *= not self.settings.median
+            self.scattered |= bool(motion[1:].any())
+            count = int(np.ceil(quadrature.blocks * min(1, _SHARING_EVENTS * self.shares[number])))
+            blocks = range(number * count, (number + 1) * count)
+            found = quadrature.over(motion, self.magnitude[number], blocks).average
+            sums += self.shares[number] * np.array(found)
+            harm[number] = np.maximum(found.failure - at_rest, 0).sum()
+        return Average(*sums), harm
+
+
+class EventChances(FieldChances):
+    """Each batch holds 32 events, and a mirrored pair of fields for each."""
+
+    def __init__(self, components: Components, source: ManyEarthquakes, drawn: Floats) -> None:
+        super().__init__(components, Doses(components.outcomes, source.tables))
+        self.annual_rate, self.events = source.rate, source.events.events
+        self.shares, self.magnitude, self.drawn = source.shares, source.magnitude, drawn
+        self.probes = source.probes(components.outcomes)
+        order = np.argsort(source.harm, kind="stable")
+        self._order = order[drawn[order] > 0]
+        self._edges = np.cumsum(drawn[self._order])[:-1]
+        self._kept: dict[int, Floats] = {}
+        self.sampler = None
+        if source.scattered:
+            sites, clustered = self.probes.spots.centre.T, source.settings.clustered_soil
+            self.sampler = FieldSampler(*sites, self.probes.measure, clustered=clustered)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": {}}
+
+    def batch(self, seed: int, index: int) -> Fields:
+        """One event from each 32nd of the set, as sorted by harm."""
+        rng = np.random.default_rng([seed % 2**64, index])
+        pairs = self._order[np.searchsorted(self._edges, stratified(rng, _PAIRS), "right")]
+        centre, tau, phi = np.stack([self._motion(event) for event in pairs], axis=-1)
+        deviation = 0.0
+        if self.sampler is not None:
+            drawn = self.sampler.residuals(seed, index)
+            deviation = tau * drawn.between[self.sampler.measure]
+            deviation += phi * drawn.within[self.sampler.cell]
+        event = np.tile(pairs, 2)
+        levels = np.hstack([centre + deviation, centre - deviation])
+        weight = self.shares[event] / self.drawn[event]
+        return Fields(self.failure(levels, self.magnitude[event]), weight, event)
+
+    def listed(self) -> Fields | None:
+        """Every event, if there is no scatter and they are few enough."""
+        events = np.sort(self._order)
+        if self.sampler is not None or len(events) * self.n_components > MOST_LISTED:
+            return None
+        batches = [self._at_medians(events[some]) for some in in_batches(len(events))]
+        failure = np.ascontiguousarray(np.hstack(batches)[:, : len(events)])
+        return Fields(failure, self.shares[events] * len(events), events)
+
+    def _at_medians(self, events: Ints) -> Floats:
+        levels = np.column_stack([self._motion(event)[0] for event in events])
+        return self.failure(levels, self.magnitude[events])
+
+    def _motion(self, event: int) -> Floats:
+        motion = self._kept.get(event)
+        if motion is None:
+            motion = self.probes.motion(self.probes.read(self.events[event])).astype(np.float32)
+            if (len(self._kept) + 1) * motion.nbytes <= KEPT_BYTES:
+                self._kept[event] = motion
+        return motion
+
+
+def _magnitudes(events: EventSet, *, needed: bool) -> tuple[Floats, Ints]:
+    """The magnitudes to tabulate, and each event's position among them."""
+    if not needed:
+        return np.array([np.nan]), np.zeros(len(events.rates), np.int64)
+    each = np.array([event.magnitude for event in events.events], float)
+    rounded = each if len(np.unique(each)) <= MOST_MAGNITUDES else each.round(1)
+    return np.unique(rounded, return_inverse=True)
