@@ -1,1 +1,26 @@
-"""Earthquake engineering on plain arrays."""
+"""Earthquake engineering on plain arrays.
+
+The names here describe an earthquake. Fragility, ground failure and correlation are reached by
+module, as in `hazard.bridges`.
+"""
+
+from hazard.base import EventSet, HazardError, Shaking
+from hazard.catalogue import models
+from hazard.formats.geotiff import read_raster
+from hazard.formats.openquake import read_fields
+from hazard.formats.shakemap import read_shakemap
+from hazard.mapped import uniform
+from hazard.scenario import quake, read_rupture
+
+__all__ = [
+    "EventSet",
+    "HazardError",
+    "Shaking",
+    "models",
+    "quake",
+    "read_fields",
+    "read_raster",
+    "read_rupture",
+    "read_shakemap",
+    "uniform",
+]

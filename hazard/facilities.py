@@ -110,7 +110,7 @@ def _transport_curves(names: NDArray[Any], measure: Any) -> Curves:
     for row in rows("hazus_roads_tunnels"):
         if row["im"] == measure:
             states = [STATES.index(state) for state in row["damage_state"].split("_or_")]
-            cells = np.ix_(np.flatnonzero(names == row["class"]), states)
+            cells = np.ix_(np.flatnonzero(names == row["class"]), np.array(states))
             curves.median[cells], curves.beta[cells] = row["median"], row["beta"]
     return curves
 

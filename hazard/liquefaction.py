@@ -41,7 +41,7 @@ class Liquefaction:
 
     def chance(self, pga: ArrayLike) -> Floats:
         """The chance that each site liquefies."""
-        return np.clip(self.slope * pga - self.intercept, 0, 1) * self.ceiling
+        return np.clip(np.multiply(self.slope, pga) - self.intercept, 0, 1) * self.ceiling
 
     def spread_in(self, pga: ArrayLike) -> Floats:
         """Lateral spread in inches, if the site liquefies."""
