@@ -1,0 +1,105 @@
+"""Junctions that the geometry shows: shared vertices, and ends that touch a line."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from georel.core.arrays import Bools, Floats, Ints
+from georel.network.drawing import SURE_M, TOUCH_M, Drawing
+from georel.network.earth import dot, in_space, parallel
+from georel.network.graph import Graph
+from georel.network.groups import best_of_each, linked_groups
+from georel.network.nearby import Hits
+
+OVERLAP_DEGREES = 1.0
+STRAIGHT_ON_DEGREES = 30.0
+
+
+def join_junctions(graph: Graph, *, noded: bool, snap: float | None) -> tuple[Graph, pd.DataFrame]:
+    """Join the lines where they meet; also list the ends that touch between two vertices.
+
+    Lines that merely cross, or that pass through one point on different levels, stay apart.
+    """
+    drawing = graph.drawing
+    marks = np.union1d(drawing.marks[graph.holds(drawing.marks)], graph.ends[0])
+    if drawing.declared.all():
+        marks = marks[:0]
+    places = drawing.place(marks)
+    points = in_space(places)
+    spot = _spots(places, points)
+    hits = Hits.none() if noded or not len(marks) else _touches(graph, marks, points, snap)
+    on_line = hits[_is_end(drawing, marks[hits.point])]
+    touches = pd.DataFrame({"end": marks[on_line.point], "to": on_line.mark})
+    touches["gap_m"] = on_line.distance
+
+    marks, spot = np.append(marks, hits.mark), np.append(spot, spot[hits.point])
+    shared = np.bincount(spot)[spot] > 1
+    marks, spot = marks[shared], spot[shared]
+    first, second = _meetings(drawing, marks, spot, noded)
+    graph = graph.split(np.append(marks[first], marks[second]))
+    graph = graph.merge(graph.node_at(marks[first]), graph.node_at(marks[second]))
+    joined = graph.node_at(touches["end"].to_numpy()) == graph.node_at(touches["to"].to_numpy())
+    return graph, touches[joined]
+
+
+def _spots(places: Floats, points: Floats) -> Ints:
+    """Number the points so that those that coincide share a number."""
+    exact = pd.factorize(places[:, 0] + 1j * places[:, 1])[0]
+    distinct = points[np.unique(exact, return_index=True)[1]]
+    tree = KDTree(distinct, balanced_tree=False, compact_nodes=False)
+    return linked_groups(len(distinct), *tree.query_pairs(TOUCH_M, output_type="ndarray").T)[exact]
+
+
+def _is_end(drawing: Drawing, marks: Floats) -> Bools:
+    line = drawing.line_at(marks)
+    return (marks - drawing.start[line] <= TOUCH_M) | (drawing.stop[line] - marks <= TOUCH_M)
+
+
+def _touches(graph: Graph, marks: Floats, points: Floats, snap: float | None) -> Hits:
+    """Where an end, or a vertex of an overlapping line, lies on a line between its vertices."""
+    drawing = graph.drawing
+    most_bow = SURE_M if snap is None else min(SURE_M, snap)
+
+    def between_vertices(hits: Hits) -> Hits:
+        bow = drawing.bow(hits.mark)
+        elsewhere = np.abs(hits.mark - marks[hits.point]) > 2 * hits.distance + 2 * TOUCH_M
+        near = hits.distance <= TOUCH_M + np.minimum(bow, most_bow)
+        hits = hits[elsewhere & near & (drawing.to_vertex(hits.mark) > TOUCH_M / 2)]
+        return hits.nearest(per=hits.span)
+
+    hits = graph.nearby.within(points, TOUCH_M + most_bow, between_vertices)
+    own = marks[hits.point]
+    overlaps = parallel(drawing.heading(own, 0.05), hits.heading, OVERLAP_DEGREES)
+    overlaps |= parallel(drawing.heading(own, -0.05), hits.heading, OVERLAP_DEGREES)
+    return hits[_is_end(drawing, own) | overlaps]
+
+
+def _meetings(drawing: Drawing, marks: Floats, spot: Ints, noded: bool) -> tuple[Ints, Ints]:
+    """Pairs of marks to join, among those that share a spot."""
+    line = drawing.line_at(marks)
+    level = drawing.level[line]
+    levels, level_number = np.unique(level, return_inverse=True)
+    floor = np.unique(spot * len(levels) + level_number, return_inverse=True)[1]
+    passes = _passes_through(drawing, marks, floor, noded)[floor]
+    # A level that ends here is a ramp or an abutment: it joins the through line nearest the ground.
+    hub = best_of_each(spot, ~passes, np.abs(level), level)
+    spot_number = np.unique(spot, return_inverse=True)[1]
+    junction = np.unique(np.where(passes, floor, floor[hub][spot_number]), return_inverse=True)[1]
+    declared = drawing.declared[line]
+    declared |= (drawing.column("from_id")[line] != "") & (marks == drawing.start[line])
+    declared |= (drawing.column("to_id")[line] != "") & (marks == drawing.stop[line])
+    anchor = best_of_each(junction, declared)[junction]
+    joins = ~declared[anchor] & (anchor != np.arange(len(marks)))
+    return np.flatnonzero(joins), anchor[joins]
+
+
+def _passes_through(drawing: Drawing, marks: Floats, floor: Ints, noded: bool) -> Bools:
+    """Whether the lines of each level at a spot go on through it."""
+    is_end = _is_end(drawing, marks)
+    passes = np.bincount(floor, ~is_end) > 0
+    if noded or not drawing.level.any():
+        return passes
+    outward = drawing.heading(marks, 1.0) + drawing.heading(marks, -1.0)
+    pull = np.column_stack([np.bincount(floor, axis) for axis in outward.T])
+    balanced = np.sqrt(dot(pull, pull)) < 2 * np.sin(np.radians(STRAIGHT_ON_DEGREES / 2))
+    return passes | (balanced & (np.bincount(floor) == 2))
