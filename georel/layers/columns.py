@@ -117,6 +117,12 @@ class Table:
         self.refuse(ids.duplicated(), column, "is also the id of an earlier row. Ids must differ.")
         return ids
 
+    def positions(self, column: str, ids: pd.Series, owner: str) -> Ints:
+        """The position of each cell among the ids of another table."""
+        positions = pd.Index(ids).get_indexer(self.text(column))
+        self.refuse(positions < 0, column, f"is not an id in {owner}. Ids must match exactly.")
+        return positions
+
     def choices(self, column: str, meanings: Mapping[str, Any]) -> np.ndarray:
         """Each cell's meaning, in any letter case. Include "" to allow empty cells."""
         known = {word.casefold(): meaning for word, meaning in meanings.items()}

@@ -100,10 +100,11 @@ def check_zip(archive: zipfile.ZipFile, name: str) -> None:
     members = archive.infolist()
     if len(members) > MAX_ZIP_MEMBERS:
         raise InputError(f"{name} holds more than {MAX_ZIP_MEMBERS:,} files. Zip only the layer.")
-    _check_unzipped(name, sum(member.file_size for member in members))
+    check_unzipped(name, sum(member.file_size for member in members))
 
 
-def _check_unzipped(name: str, size: int) -> None:
+def check_unzipped(name: str, size: int) -> None:
+    """Refuse content that would unpack to more bytes than the limit."""
     if size > MAX_UNZIPPED_BYTES:
         raise InputError(
             f"{name} unpacks to more than {MAX_UNZIPPED_BYTES / 2**30:g} GB, which is the limit. "
@@ -134,7 +135,7 @@ def decompress(path: Path, folder: Path) -> Path:
 
 def _copy_within_limit(packed: IO[bytes], plain: IO[bytes], name: str) -> None:
     while block := packed.read(2**20):
-        _check_unzipped(name, plain.tell() + len(block))
+        check_unzipped(name, plain.tell() + len(block))
         plain.write(block)
 
 

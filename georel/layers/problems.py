@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georel.core.arrays import Floats, Ints
+from georel.core.arrays import Floats
 from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.core.system import System
@@ -83,7 +83,7 @@ def _of_tables(name: str, links: Table, nodes: Table, notes: Notes) -> Problem:
     if not is_source.any():
         raise InputError(f"{nodes.name} has no source. Set `source` to 1 for at least one node.")
     ends = aliases.end_columns(links) or (links.require("from"), links.require("to"))
-    tail, head = (node_positions(links, column, node_ids, nodes.name) for column in ends)
+    tail, head = (links.positions(column, node_ids, nodes.name) for column in ends)
     directed = _directed(links, notes)
     link_ids = _link_ids(links)
     link_failure, node_failure = _failures(links, nodes, notes)
@@ -102,13 +102,6 @@ def _of_tables(name: str, links: Table, nodes: Table, notes: Notes) -> Problem:
             }
         ),
     )
-
-
-def node_positions(links: Table, column: str, node_ids: pd.Series, nodes_name: str) -> Ints:
-    """The position among the nodes of each link's end."""
-    positions = pd.Index(node_ids).get_indexer(links.text(column))
-    links.refuse(positions < 0, column, f"is not a node of {nodes_name}. Ids must match exactly.")
-    return positions
 
 
 def _directed(links: Table, notes: Notes) -> np.ndarray:

@@ -1,0 +1,147 @@
+"""What a road's columns say: whether cars can use it, its class, and its bridges and levels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from georel.core.arrays import Bools, Ints
+from georel.core.errors import some
+from georel.layers.columns import BOOLEANS, Table, key
+from georel.layers.formats.base import Features
+from georel.layers.roles import Roles
+
+_CLASSES = ("highway", "fclass", "mtfcc", "road_class", "road_type", "class", "type")
+_MAJOR = ("motorway", "trunk", "primary", "motorway_link", "trunk_link", "primary_link")
+_MAJOR += ("s1100", "s1200", "s1630", "major", "freeway", "expressway", "interstate", "highway")
+_MAJOR += ("ramp", "hrd1")
+_MINOR = ("secondary", "tertiary", "secondary_link", "tertiary_link", "unclassified", "road")
+_MINOR += ("residential", "living_street", "service", "s1400", "s1640", "s1730", "s1740", "s1780")
+_MINOR += ("urban", "local", "minor", "collector", "arterial", "street", "hrd2")
+_NOT_FOR_CARS = (
+    *("footway", "path", "pedestrian", "steps", "cycleway", "bridleway", "corridor", "platform"),
+    *("track", *(f"track_grade{grade}" for grade in range(1, 6)), "raceway", "bus_guideway"),
+    *("construction", "proposed", "planned", "abandoned", "disused", "razed", "dismantled", "no"),
+    *("elevator", "escalator", "escape", "services", "rest_area", "bus_stop", "via_ferrata"),
+    *("crossing", "footpath", "sidewalk", "trail", "walkway", "traffic_island", "ladder"),
+    *("s1500", "s1710", "s1720", "s1810", "s1820", "s1830"),
+)
+_ACCESS = ("access", "vehicle", "motor_vehicle", "motorcar")
+"""From the general to the particular, which wins."""
+_BARRED = ("no", "private", "agricultural", "forestry")
+_STRUCTURES = ("viaduct", "aqueduct", "movable", "cantilever", "covered", "trestle", "suspension")
+_STRUCTURES += ("boardwalk", "low_water_crossing", "avalanche_protector", "bridge", "tunnel")
+_NO_STRUCTURE = ("", "none", "building_passage", "passage", "culvert", "flooded")
+_IS_STRUCTURE = BOOLEANS | dict.fromkeys(_STRUCTURES, True) | dict.fromkeys(_NO_STRUCTURE, False)
+_MOST_LEVELS = 10
+
+
+def with_other_tags(features: Features) -> Features:
+    """Give columns to the tags that GDAL and QGIS pack into `other_tags` when they import OSM."""
+    table = features.table
+    if (packed := table.find("other_tags")) is None:
+        return features
+    tags = ("oneway", "junction", "bridge", "tunnel", "layer", "ref", "area", "emergency", *_ACCESS)
+    cells = table.text(packed)
+    found = {t: cells.str.extract(f'"{t}"=>"([^"]*)"')[0] for t in tags if not table.find(t)}
+    return replace(features, table=replace(table, frame=table.frame.assign(**found)))
+
+
+def words(table: Table, column: str | None) -> pd.Series:
+    """A column in lower case; "" throughout if there is none."""
+    if column is None:
+        return pd.Series([""] * len(table), dtype=str)
+    return table.text(column).str.lower()
+
+
+def _first(cells: pd.Series) -> pd.Series:
+    return cells.str.replace(";.*", "", regex=True).str.strip()
+
+
+def class_column(roles: Roles) -> str | None:
+    """The column of road classes: OSM's highway, the Census's MTFCC, or plain words."""
+
+    def holds_classes(column: str) -> bool:
+        cells = _first(words(roles.table, column))
+        return cells[cells != ""].isin(_MAJOR + _MINOR + _NOT_FOR_CARS).mean() >= 0.5
+
+    return roles.column("road_class", *_CLASSES, fits=holds_classes)
+
+
+def drivable(features: Features, roles: Roles) -> Features:
+    """The roads that cars may use."""
+    table, column = features.table, class_column(roles)
+    if column is None:
+        return features
+    sorts = _first(words(table, column))
+    reasons = sorts.where(sorts.isin(_NOT_FOR_CARS), "")
+    if key(column) == "highway":
+        if table.find("other_tags") or table.find("osm_id"):
+            reasons = reasons.mask(sorts == "", "no highway tag")
+        access = words(table, None)
+        for tag in _ACCESS:
+            stated = words(table, table.find(tag))
+            access = access.mask(stated != "", stated)
+        in_emergency = words(table, table.find("emergency")).isin(("yes", "designated"))
+        reasons = reasons.mask((reasons == "") & access.isin(_BARRED) & ~in_emergency, "no access")
+        reasons = reasons.mask(words(table, table.find("area")) == "yes", "area")
+    barred = reasons != ""
+    if barred.any():
+        counts = some(f"{count:,} {why}" for why, count in reasons[barred].value_counts().items())
+        roles.notes.assume(
+            f"{table.name}: {barred.sum():,} ways that cars cannot use are left out, by {column} "
+            f"({counts}). --column road_class=none keeps them."
+        )
+    return features.keep(~barred, "not drivable")
+
+
+def road_columns(roles: Roles) -> tuple[dict[str, Any], bool]:
+    """The columns of `Lines.frame` that describe roads, and whether bridges are tagged."""
+    sorts = _first(words(roles.table, class_column(roles)))
+    bridge = _structures(roles, "bridge", "bridge", "is_bridge")
+    tunnel = _structures(roles, "tunnel", "tunnel", "is_tunnel")
+    nowhere = np.zeros(len(roles.table), bool)
+    on, under = (nowhere if flags is None else flags for flags in (bridge, tunnel))
+    columns = {
+        "bridge": on,
+        "tunnel": under,
+        "level": _levels(roles, on.astype(int) - under),
+        "route": roles.text(
+            "route", "route", "ref", "route_number", "route_no", "rte", "route_num"
+        ),
+        "road_class": np.select([sorts == "", sorts.isin(_MAJOR)], ["", "major"], "urban"),
+    }
+    return columns, bridge is not None
+
+
+def _structures(roles: Roles, role: str, *aliases: str) -> Bools | None:
+    """Which roads are on a bridge, or in a tunnel. Its name or number also marks one."""
+    column = roles.column(role, *aliases)
+    if column is None:
+        return None
+    cells = _first(words(roles.table, column)).mask(roles.table.unknown(column), "")
+    if len(other := cells[~cells.isin(list(_IS_STRUCTURE))].unique()):
+        roles.notes.assume(f"{roles.table.name}: in {column}, {some(other)} marks a {role}.")
+    return cells.map(lambda cell: _IS_STRUCTURE.get(cell, True)).to_numpy(bool)
+
+
+def _levels(roles: Roles, implied: Ints) -> Ints:
+    """The stated level; else 1 on a bridge and -1 in a tunnel."""
+    table = roles.table
+
+    def levels(column: str) -> np.ndarray:
+        values = pd.to_numeric(_first(table.text(column)), errors="coerce").to_numpy(float)
+        return np.where(np.abs(values) <= _MOST_LEVELS, np.round(values), np.nan)
+
+    def holds_levels(column: str) -> bool:
+        """In a layer that comes from CAD, `Layer` is a drawing layer's name."""
+        return np.isfinite(levels(column)[~table.unknown(column)]).mean() > 0.9
+
+    column = roles.column("level", "layer", "level", "z_level", fits=holds_levels)
+    if column is None:
+        return implied
+    stated = levels(column)
+    if "level" in roles.named:
+        table.refuse(np.isnan(stated) & ~table.unknown(column), column, "is not a level, like 1.")
+    return np.where(np.nan_to_num(stated) == 0, implied, stated).astype(int)
