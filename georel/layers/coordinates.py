@@ -10,8 +10,8 @@ from georel.core.arrays import Floats
 from georel.layers.columns import Table
 
 _SEXAGESIMAL = (
-    r"""^([NSEW]?) *([-−]?)([0-9.,]+) *[°º]? *(?:([0-9.,]+) *['′’] *(?:([0-9.,]+) *(?:["″”]|'')?)?)?"""
-    r" *([NSEW]?)$"
+    r"""^([NSEW]?) *([-−]?)([0-9.,]+) *[°º]? *"""
+    r"""(?:([0-9.,]+) *['′’] *(?:([0-9.,]+) *(?:["″”]|'')?)?)? *([NSEW]?)$"""
 )
 
 

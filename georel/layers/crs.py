@@ -129,8 +129,8 @@ def _warn_if_far_outside(crs: CRS, xy: Floats, name: str, notes: Notes) -> None:
     is_beside = (lon - area.west + _MARGIN_DEGREES) % 360 > width + 2 * _MARGIN_DEGREES
     if is_beside or not area.south - _MARGIN_DEGREES <= lat <= area.north + _MARGIN_DEGREES:
         notes.warn(
-            f"In {crs.name}, {name} lies at longitude {lon:.2f}, latitude {lat:.2f}, far from where "
-            "that system is used. Check the system and its unit."
+            f"In {crs.name}, {name} lies at longitude {lon:.2f}, latitude {lat:.2f}, far from "
+            "where that system is used. Check the system and its unit."
         )
 
 

@@ -45,8 +45,8 @@ def read_ends(roles: Roles, geometry: GeoSeries) -> Ends | None:
         misfits = astray | _parted(ids, np.where(is_reversed[:, None], xy[::-1], xy))
         if not _are_nodes(roles, columns, ids, misfits):
             roles.notes.warn(
-                f"{table.name}: {names} do not fit the drawing, so they are not taken as end nodes. "
-                f"If they are, add --column from={columns[0]} --column to={columns[1]}."
+                f"{table.name}: {names} do not fit the drawing, so they are not taken as end "
+                f"nodes. If they are, add --column from={columns[0]} --column to={columns[1]}."
             )
             return None
         roles.recognised |= {"from": columns[0], "to": columns[1]}

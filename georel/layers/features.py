@@ -140,6 +140,8 @@ def leave_out(
         raise InputError(f"Every row of {table.name} is left out: {reason}.")
     if mask.any():
         rows = [f"row {number}" for number in table.rows[mask]]
+        if ids is None and (column := features.roles.get("id")):
+            ids = table.text(column)
         names = rows if ids is None else np.asarray(ids)[mask].tolist()
         count = "1 row is" if len(rows) == 1 else f"{len(rows):,} rows are"
         notes.warn(f"{table.name}: {count} left out ({reason}): {some(names)}.")

@@ -25,7 +25,7 @@ from georel.layers.roles import OFF, Roles
 from georel.layers.units import METRES, unit_of_column, with_units
 
 _IDS = ("id", "feature_id", "link_id", "pipe_id", "road_id", "segment_id", "asset_id", "edge_id")
-_IDS += ("facilityid", "osm_id", "osmid", "linearid", "objectid", "gid", "name", "fid")
+_IDS += ("facilityid", "osm_id", "osmid", "linearid", "objectid", "gid")
 _NAMES = ("name", "full_name", "street_name", "road_name", "street", "pipe_name")
 _DEFAULTS = {
     "bridge": False,
@@ -43,10 +43,10 @@ def read_lines(layer: Any, settings: LayerSettings, notes: Notes) -> Lines:
     features, subset = _open(layer, settings, notes)
     kind, whole = _kind(features, settings), features.table
     features = selected(selected(features, subset), settings.where)
-    features = of_shape(features, "line", notes)
     if kind == "road":
         features = roads.drivable(features, Roles(features, settings.column, notes))
-    features = _open_to_travel(features, Roles(features, settings.column, notes), whole, kind)
+    features = of_shape(features, "line", notes)
+    features = _open_to_travel(features, settings, whole, kind, notes)
     roles = Roles(features, settings.column, notes)
     oneway = read_oneway(roles, whole, kind)
     columns = _DEFAULTS | {
@@ -105,16 +105,13 @@ def _kind(features: Features, settings: LayerSettings) -> str:
     return kind
 
 
-def _open_to_travel(features: Features, roles: Roles, whole: Table, kind: str) -> Features:
-    if not len(features.table):
-        raise InputError(
-            f"{features.table.name} has no lines left: {some(features.left_out)}. "
-            "--column road_class=none keeps ways that cars cannot use."
-        )
-    oneway = read_oneway(Roles(features, roles.named, Notes()), whole, kind)
+def _open_to_travel(
+    features: Features, settings: LayerSettings, whole: Table, kind: str, notes: Notes
+) -> Features:
+    oneway = read_oneway(Roles(features, settings.column, Notes()), whole, kind)
     if oneway is None:
         return features
-    return leave_out(features, oneway == CLOSED, "closed both ways", roles.notes)
+    return leave_out(features, oneway == CLOSED, "closed both ways", notes)
 
 
 def _ids(roles: Roles) -> pd.Series:
@@ -134,8 +131,8 @@ def _lengths(features: Features, roles: Roles) -> Floats:
     if column is None:
         if features.sketch and "length" not in roles.named and (bare := table.find("length")):
             roles.notes.warn(
-                f"{table.name}: {bare} has no unit in its name, so lengths are measured on the map. "
-                "Rename it length_m, length_km or length_ft to use it."
+                f"{table.name}: {bare} has no unit in its name, so lengths are measured on the "
+                "map. Rename it length_m, length_km or length_ft to use it."
             )
         return np.full(len(table), np.nan)
     unit = unit_of_column(column)

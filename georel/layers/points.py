@@ -18,7 +18,7 @@ from georel.layers.model import Points
 from georel.layers.roles import Roles
 
 _IDS = ("id", "site_id", "node_id", "station_id", "asset_id", "facilityid", "osm_id", "geoid")
-_IDS += ("fips", "objectid", "name", "fid")
+_IDS += ("fips", "objectid")
 _NAMES = ("name", "site_name", "station_name", "facility_name", "label")
 _CLASSES = ("class", "facility_class", "hazus_class", "facility_type", "station_type", "node_type")
 _CLASSES += ("facility", "type")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from georel.core.arrays import Bools, Ints
-from georel.core.errors import some
+from georel.core.errors import InputError, some
 from georel.layers.columns import BOOLEANS, Table, key
 from georel.layers.formats.base import Features
 from georel.layers.roles import Roles
@@ -87,6 +87,11 @@ def drivable(features: Features, roles: Roles) -> Features:
         reasons = reasons.mask((reasons == "") & access.isin(_BARRED) & ~in_emergency, "no access")
         reasons = reasons.mask(words(table, table.find("area")) == "yes", "area")
     barred = reasons != ""
+    if barred.all():
+        raise InputError(
+            f"By its column {column}, {table.name} has no roads that cars can use. "
+            "--column road_class=none keeps every line."
+        )
     if barred.any():
         counts = some(f"{count:,} {why}" for why, count in reasons[barred].value_counts().items())
         roles.notes.assume(

@@ -11,6 +11,7 @@ from georel.layers.formats.base import Features
 
 OFF = "none"
 """The name that switches a role off."""
+_LAST_RESORT_IDS = ("name", "fid")
 
 
 class Roles:
@@ -61,7 +62,11 @@ class Roles:
         """The rows' ids. A row without one is called by its number."""
         table = self.table
         numbers = pd.Series(table.rows).astype(str)
-        column = self.column(role, *aliases, fits=self._tells_rows_apart)
+        column = (
+            self.column(role, *aliases, fits=lambda name: self._distinct_share(name) >= 0.99)
+            or self.column(role, *aliases, fits=lambda name: self._distinct_share(name) >= 0.5)
+            or self.column(role, *_LAST_RESORT_IDS, fits=lambda n: self._distinct_share(n) == 1)
+        )
         if column is None:
             self.notes.assume(
                 f"{table.name} has no id column, so its rows go by their numbers, from "
@@ -76,13 +81,12 @@ class Roles:
             )
         return ids.mask(blank, "row " + numbers)
 
-    def _tells_rows_apart(self, column: str) -> bool:
+    def _distinct_share(self, column: str) -> float:
         ids = self.table.text(column)
-        share = 1.0 if column.lower() == "name" else 0.5
-        return ids[ids != ""].nunique() >= share * len(ids)
+        return ids[ids != ""].nunique() / len(ids)
 
     def survival(self, *, blank: bool) -> np.ndarray:
-        """Each row's own chance of surviving; NaN if none is given, which `blank` allows in part."""
+        """Each row's own chance; NaN with no column or, if `blank`, for an empty cell."""
         values = np.full(len(self.table), np.nan)
         if column := self.column("survival", "survival"):
             given = ~self.table.unknown(column) | (not blank)
@@ -91,8 +95,9 @@ class Roles:
 
     def state(self) -> None:
         """Say which columns were used without being named."""
-        if self.recognised:
-            used = ", ".join(f"{role}={column}" for role, column in self.recognised.items())
+        told = {role: column for role, column in self.recognised.items() if role != "name"}
+        if told:
+            used = ", ".join(f"{role}={column}" for role, column in told.items())
             self.notes.assume(
                 f"{self.table.name}: these columns were known by their names: {used}."
             )

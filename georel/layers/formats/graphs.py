@@ -125,6 +125,6 @@ def _warn_of_long_bridges(lines: list[Edge], name: str, notes: Notes) -> None:
     )
     if merged:
         notes.warn(
-            f"{name}: osmnx merged {merged:,} bridges with the road on either side, so their places "
-            "and lengths are lost. Simplify with edge_attrs_differ=['bridge'], or not at all."
+            f"{name}: osmnx merged {merged:,} bridges with the road on either side, so their "
+            "places and lengths are lost. Simplify with edge_attrs_differ=['bridge']."
         )

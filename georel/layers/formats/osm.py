@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import shapely
@@ -21,7 +22,7 @@ _PIPE_TAGS = (
     *("name", "ref", "operator", "substance", "usage", "location", "material", "diameter"),
     *("pressure", "start_date"),
 )
-_SITE_TAGS = ("amenity", "healthcare", "emergency", "man_made", "power", "pipeline", "place")
+_SITE_TAGS = ("amenity", "healthcare", "man_made", "power", "pipeline", "place")
 ROLES = {
     "id": "osm_id",
     "name": "name",
@@ -35,11 +36,20 @@ ROLES = {
 
 
 class Way(NamedTuple):
-    """An OSM way. A node that the file lacks is None."""
+    """An OSM way, and whether the file lacks some of its nodes."""
 
     id: int
     tags: Tags
-    points: list[Point | None]
+    shape: shapely.Geometry | None
+    is_clipped: bool
+
+    @classmethod
+    def through(cls, number: int, tags: Tags, points: list[Point | None]) -> "Way":
+        """A way that is cut where a node is missing (None). The gap is left open."""
+        runs = [list(run) for is_there, run in groupby(points, bool) if is_there]
+        parts = [shapely.linestrings(run) for run in runs if len(run) > 1]
+        shape = shapely.MultiLineString(parts) if len(parts) > 1 else next(iter(parts), None)
+        return cls(number, tags, shape, None in points)
 
 
 def is_wanted(tags: Tags, request: Request) -> bool:
@@ -48,7 +58,7 @@ def is_wanted(tags: Tags, request: Request) -> bool:
 
 
 def lines_of(ways: Iterable[Way], request: Request) -> Features:
-    """Ways as lines. A way is cut where its nodes are missing, and the gap is left open."""
+    """Ways as lines, with a column for each tag that matters."""
     request.refuse_layer()
     is_road = request.kind != "pipeline"
     kept = {*(_ROAD_TAGS if is_road else _PIPE_TAGS), *request.columns.values()}
@@ -58,8 +68,8 @@ def lines_of(ways: Iterable[Way], request: Request) -> Features:
             continue
         seen.add(way.id)
         records.append({"osm_id": str(way.id)} | {k: v for k, v in way.tags.items() if k in kept})
-        shapes.append(_line(way.points))
-        if None in way.points:
+        shapes.append(way.shape)
+        if way.is_clipped:
             clipped.append(way.id)
     if not records:
         wanted = "roads (ways tagged highway)" if is_road else "ways tagged man_made=pipeline"
@@ -82,17 +92,6 @@ def lines_of(ways: Iterable[Way], request: Request) -> Features:
     )
 
 
-def _line(points: list[Point | None]) -> shapely.Geometry | None:
-    runs: list[list[Point]] = [[]]
-    for point in points:
-        if point is None:
-            runs.append([])
-        else:
-            runs[-1].append(point)
-    parts = [shapely.linestrings(run) for run in runs if len(run) > 1]
-    return shapely.MultiLineString(parts) if len(parts) > 1 else next(iter(parts), None)
-
-
 def read_elements(elements: list[dict[str, Any]], request: Request) -> Features:
     """Lines or sites from nodes, ways and relations in the form that Overpass gives them."""
     index: dict[tuple[str, int], dict[str, Any]] = {}
@@ -101,7 +100,7 @@ def read_elements(elements: list[dict[str, Any]], request: Request) -> Features:
     if request.shape != "line":
         return _sites(index, request)
     ways = (
-        Way(number, element["tags"], _points(element, index))
+        Way.through(number, element["tags"], _points(element, index))
         for (kind, number), element in index.items()
         if kind == "way" and is_wanted(element.get("tags", {}), request)
     )
@@ -135,7 +134,8 @@ def _sites(index: Mapping[Any, dict[str, Any]], request: Request) -> Features:
     records, shapes, sorts = [], [], Counter[str]()
     for (kind, number), element in index.items():
         tags = element.get("tags", {})
-        if sort := next((f"{tag}={tags[tag]}" for tag in _SITE_TAGS if tag in tags), None):
+        sort = next((f"{tag}={tags[tag]}" for tag in _SITE_TAGS if tag in tags), None)
+        if sort and not sort.endswith("entrance"):
             sorts[sort] += 1
             records.append({**tags, "osm_id": f"{kind}/{number}"})
             points = list(dict.fromkeys(filter(None, _points(element, index))))
@@ -144,6 +144,6 @@ def _sites(index: Mapping[Any, dict[str, Any]], request: Request) -> Features:
         raise InputError(f"{request.name} has no elements tagged {some(_SITE_TAGS, 10)}.")
     if len(sorts) > 1:
         listed = some(f"{count:,} {sort}" for sort, count in sorts.most_common())
-        request.notes.assume(f"{request.name} holds sites of several sorts: {listed}.")
+        request.notes.warn(f"{request.name} holds sites of several sorts: {listed}.")
     table = table_of(request.name, records)
     return Features(table, series_of(shapes, DEGREES), roles={"id": "osm_id"})

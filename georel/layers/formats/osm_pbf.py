@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import shapely
+
 from georel.core.errors import InputError
 from georel.layers.files import check_rows
 from georel.layers.formats.base import Features, Request
@@ -29,9 +31,16 @@ def _ways(request: Request) -> Iterator[Way]:
         osmium.apply(nodes, places)
     tagged = osmium.filter.KeyFilter("man_made" if request.kind == "pipeline" else "highway")
     ways = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(tagged).with_filter(places)
+    factory = osmium.geom.WKBFactory()
     for count, way in enumerate(ways, 1):
         check_rows(request.name, count)
         assert isinstance(way, osmium.osm.Way)
-        if is_wanted(tags := dict(way.tags), request):
+        if not is_wanted(tags := {tag.k: tag.v for tag in way.tags}, request):
+            continue
+        try:
+            shape = shapely.from_wkb(factory.create_linestring(way.nodes))
+        except (osmium.InvalidLocationError, RuntimeError):  # Nodes are missing, or only one.
             spots = [node.location for node in way.nodes]
-            yield Way(way.id, tags, [(at.lon, at.lat) if at.valid() else None for at in spots])
+            yield Way.through(way.id, tags, [(p.lon, p.lat) if p.valid() else None for p in spots])
+        else:
+            yield Way(way.id, tags, shape, is_clipped=False)
