@@ -82,4 +82,15 @@ class EventSet:
     name: str
     events: Sequence[Shaking]
     rates: Floats
+    """Per year, one for each event."""
     files: tuple[Path, ...] = ()
+
+    def __post_init__(self) -> None:
+        rates = np.asarray(self.rates, float)
+        object.__setattr__(self, "rates", rates)
+        if not all(isinstance(event, Shaking) for event in self.events):
+            raise HazardError(f"{self.name}: each event must come from a call such as hazard.quake")
+        if rates.shape != (len(self.events),):
+            raise HazardError(f"{self.name}: give one annual rate for each of its events")
+        if not (np.all(np.isfinite(rates) & (rates >= 0)) and rates.any()):
+            raise HazardError(f"{self.name}: annual rates must be 0 or more, and not all 0")

@@ -8,7 +8,7 @@ from hazard.tables import keyed
 
 def plain(text: object) -> str:
     """Lower-case words with single spaces between them."""
-    return " ".join(re.findall(r"[^\W_]+", str(text).lower()))
+    return " ".join(re.findall(r"[^\W_]+", str(text).lower().replace(".", "")))
 
 
 def vocabulary(table: str, column: str = "words") -> dict[str, str]:
@@ -27,10 +27,9 @@ def recognise(text: object, phrases: Mapping[str, str]) -> str | None:
     Longer phrases go first, so "ductile cast iron" is not also cast iron.
     """
     rest, found = f" {plain(text)} ", set()
-    if re.search(r" (non|not|no) ", rest):
-        return None
     for phrase in sorted(phrases, key=len, reverse=True):
         if f" {phrase} " in rest:
             found.add(phrases[phrase])
             rest = rest.replace(f" {phrase} ", " | ")
-    return found.pop() if len(found) == 1 else None
+    negated = re.search(r" (non|not|no) ", rest)
+    return found.pop() if len(found) == 1 and not negated else None

@@ -76,9 +76,12 @@ def read_grid(entry: Entry, content: bytes, uncertainty: Path | None) -> MappedS
         MappedScatter(totals, between, within, document.event_sigmas, warnings),
         document.magnitude,
         tuple(dict.fromkeys(source.entry.path for source in sources)),
-        assumptions=tuple(
-            f"Where scatter is sampled, its size comes from {source.entry.name}{found}."
-            for source in sources[1:]
+        assumptions=(
+            f"The shaking is that of {entry.name}, for event {document.event or 'unknown'}.",
+            *(
+                f"Where scatter is sampled, its size comes from {source.entry.name}{found}."
+                for source in sources[1:]
+            ),
         ),
     )
 

@@ -86,9 +86,9 @@ def read_fields(
 
     check_magnitude(magnitude)
     data = Entry(Path(path).expanduser())
-    table = _read_csv(data)
+    table, data_warnings = _read_csv(data)
     mesh_file = _mesh_beside(data) if sites is None else Entry(Path(sites).expanduser())
-    mesh = _read_csv(mesh_file)
+    mesh, mesh_warnings = _read_csv(mesh_file)
     site = _site_rows(table, data, mesh, mesh_file)
     event, events = pd.factorize(table[_first_column(table, _EVENT_COLUMNS, data)], sort=True)
     n_fields = len(events) if count is None else count
@@ -101,6 +101,7 @@ def read_fields(
         values[measure][site, event] = _shaking(table, column, measure, data)
     tree = KDTree(EARTH_RADIUS_KM * unit_vectors(*_places(mesh, mesh_file)))
     spacing = np.median(tree.query(tree.data, k=2)[0][:, 1]) if len(mesh) > 1 else 0.0
+    omissions = _omissions(data, len(table), len(mesh), n_fields, counted=count is not None)
     return SampledFields(
         data.path.name,
         n_fields,
@@ -109,11 +110,11 @@ def read_fields(
         float(np.clip(spacing, *REACH_KM)),
         magnitude,
         (data.path, mesh_file.path),
-        _omissions(data, len(table), len(mesh), n_fields, counted=count is not None),
+        data_warnings + mesh_warnings + omissions,
     )
 
 
-def _read_csv(entry: Entry) -> pd.DataFrame:
+def _read_csv(entry: Entry) -> tuple[pd.DataFrame, tuple[str, ...]]:
     content = entry.read().removeprefix(b"\xef\xbb\xbf")
     try:
         with warnings.catch_warnings():
@@ -132,9 +133,9 @@ def _read_csv(entry: Entry) -> pd.DataFrame:
         raise damaged(entry, f"it is not a CSV table ({str(error).strip()})") from None
     if table.empty:
         raise damaged(entry, "it has no rows")
-    if not content.endswith((b"\n", b"\r")):
-        raise damaged(entry, "its last line has no line ending, which OpenQuake always writes")
-    return table
+    if content.endswith((b"\n", b"\r")):
+        return table, ()
+    return table, (f"{entry.name} may be cut short: its last line has no line ending.",)
 
 
 def _mesh_beside(data: Entry) -> Entry:

@@ -45,7 +45,7 @@ class Raster:
     def preview(self) -> Floats:
         """Cells from all over the raster; NaN where there is no data."""
         with self._dataset() as dataset:
-            return _cells(dataset, out_shape=[min(size, _PREVIEW) for size in dataset.shape])
+            return _cells(dataset, out_shape=tuple(min(n, _PREVIEW) for n in dataset.shape))
 
     def nearest(self, lon: Floats, lat: Floats) -> Floats:
         """The value of the cell that holds each place; NaN off the raster or with no data."""
@@ -89,7 +89,9 @@ class Raster:
             with rasterio.Env():
                 with warnings.catch_warnings():
                     warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-                    dataset = rasterio.io.DatasetReader(self.path, driver=_DRIVERS)
+                    dataset = rasterio.io.DatasetReader(
+                        self.path, driver=_DRIVERS, OVERVIEW_LEVEL="NONE"
+                    )
                 with dataset:
                     yield dataset
         except failures:

@@ -1,5 +1,6 @@
 """Settings that say which earthquake strikes."""
 
+from numbers import Real
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -53,7 +54,8 @@ def _vs30(value: Any, info: ValidationInfo) -> float | Path:
 
 def _quake(value: Any) -> Any:
     parts = numbers(value)
-    if not isinstance(parts, tuple | list) or len(parts) != 3:
+    triple = isinstance(parts, tuple | list) and len(parts) == 3
+    if not (triple and all(isinstance(part, Real) for part in parts)):
         raise ValueError(
             f"{value!r} must be a magnitude, a longitude and a latitude, such as 6.7,-118.5,34.2"
         )
