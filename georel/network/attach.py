@@ -112,13 +112,15 @@ def _attach(
     hits = hits[in_area[hits.point] | (hits.distance <= AT_EDGE_M)]
     nearest_fault = poor[hits.span]
     # A point that is drawn right on a line is meant to be there.
-    movable = np.flatnonzero((nearest_fault != "") & (hits.distance > SURE_M))
+    detour = np.where(hits.distance > SURE_M, hits.distance / 2 + DETOUR_M, SURE_M / 10)
+    movable = np.flatnonzero(nearest_fault != "")
     better = graph.nearby.within(
         spots[hits.point[movable]],
-        np.minimum(1.5 * hits.distance[movable] + DETOUR_M, reach),
+        np.minimum(hits.distance + detour, reach)[movable],
         lambda near: near[poor[near.span] == ""].nearest(),
     )
     moved = movable[better.point]
+    nearest_fault[moved[np.abs(better.mark - hits.mark[moved]) <= SURE_M]] = ""
     hits.mark[moved], hits.distance[moved] = better.mark, better.distance
     graph = graph.split(hits.mark, SURE_M)
     found = pd.DataFrame({"node": graph.node_at(hits.mark), "distance_m": hits.distance})

@@ -22,6 +22,7 @@ WIDEST_LOOP_M = 10.0
 WAY_ROUND = 100
 """A gap makes a loop only if the way round is this many times as long."""
 LOOK_BACK_M = 5.0
+JOINED_ALREADY = "this end is joined to a nearer line"
 
 
 def gap_table(end: ArrayLike, to: ArrayLike, gap_m: ArrayLike) -> pd.DataFrame:
@@ -43,10 +44,11 @@ def judge_gaps(graph: Graph, fixed: Floats, snap: float | None) -> tuple[pd.Data
     slips = gaps.loc[gaps["other_piece"] & (gaps["gap_m"] <= SURE_M), "end"].nunique()
     ragged = slips >= max(RAGGED_ENDS, RAGGED_SHARE * len(ends))
     reach = snap if snap is not None else RAGGED_M if ragged else SURE_M
+    gaps = _connect_pieces(gaps, reach)
     # Within one piece only a break in a line is mended, and only in a layer known to need it.
-    gaps["allowed"] = gaps["other_piece"] | (gaps["facing"] & (ragged or snap is not None))
-    gaps = _decide(graph, gaps, reach)
+    gaps["reason"] = _objections(gaps, reach, mend_lines=ragged or snap is not None)
     gaps["plausible"] = (gaps["other_piece"] | gaps["facing"]) & ~gaps["beside"] & ~gaps["above"]
+    gaps = _close_loops(graph, gaps)
     return gaps[gap_table([], [], []).columns], reach
 
 
@@ -83,7 +85,8 @@ def _candidates(graph: Graph, ends: Floats, spans: Ints, widest: float) -> pd.Da
     facing = np.append(np.zeros(len(hits), np.bool_), dot(back[first], back[second]) < 0.5) & ahead
     level = drawing.level[graph.line]
     gaps = gap_table(ends[end], to, gap_m).assign(beside=beside)
-    gaps["other_piece"] = piece[spans[end]] != piece[to_span]
+    gaps["from_piece"], gaps["to_piece"] = piece[spans[end]], piece[to_span]
+    gaps["other_piece"] = gaps["from_piece"] != gaps["to_piece"]
     gaps["facing"] = facing
     gaps["above"] = (level[spans[end]] != level[to_span]) & _over_or_under(graph, to, to_span)
     order = np.lexsort([gaps["to"], gaps["end"], ~facing, np.round(gap_m, 4)])
@@ -110,46 +113,54 @@ def _over_or_under(graph: Graph, marks: Floats, spans: Ints) -> Bools:
     return inner & (drawing.level[line] != 0)
 
 
-def _decide(graph: Graph, gaps: pd.DataFrame, reach: float) -> pd.DataFrame:
-    """Take the gaps shortest first, and drop those whose sides are a short way apart anyway."""
+def _connect_pieces(gaps: pd.DataFrame, reach: float) -> pd.DataFrame:
+    """Shortest first, close each gap in reach whose sides are not yet connected."""
+    pieces = DisjointSet(np.unique(gaps[["from_piece", "to_piece"]]).tolist())
+    closable = (gaps["gap_m"] <= reach) & ~gaps["above"]
+    sides = list(zip(gaps["from_piece"].tolist(), gaps["to_piece"].tolist(), strict=True))
+    closed = np.array(
+        [ok and pieces.merge(*s) for ok, s in zip(closable, sides, strict=True)], bool
+    )
+    connected = np.array([pieces.connected(*pair) for pair in sides], bool)
+    return gaps.assign(closed=closed, loop=connected & ~closed)
+
+
+def _objections(gaps: pd.DataFrame, reach: float, mend_lines: bool) -> np.ndarray:
+    """Why each gap is to stay open, or "" where only the way round is still to be checked."""
+    closed = gaps[gaps["closed"]]
+    ends = np.round(np.append(closed["end"], closed["to"]), 3)
+    narrowest = pd.Series(np.tile(closed["gap_m"], 2)).groupby(ends).min()
+    closed_here = narrowest.reindex(gaps["end"].round(3)).to_numpy()
+    allowed = gaps["other_piece"] | (gaps["facing"] & mend_lines)
+    reasons = {
+        "the lines are on different levels": gaps["above"],
+        JOINED_ALREADY: gaps["loop"] & (gaps["gap_m"] > np.maximum(SURE_M, 2 * closed_here)),
+        "it is wider than the snap distance": gaps["gap_m"] > reach,
+        "the lines only run side by side": gaps["beside"],
+        "it would make a loop": ~allowed | (gaps["gap_m"] > WIDEST_LOOP_M),
+    }
+    return np.where(gaps["closed"], "", np.select(list(reasons.values()), list(reasons), ""))
+
+
+def _close_loops(graph: Graph, gaps: pd.DataFrame) -> pd.DataFrame:
+    """Close the loops that nothing speaks against, and keep each end's nearest misses.
+
+    A gap whose sides are a short way apart anyway is neither a join nor a miss.
+    """
+    missed = gaps[~gaps["reason"].isin(["", JOINED_ALREADY])]
+    missed = missed.drop_duplicates(["end", "plausible"])
+    gaps = gaps[(gaps["reason"] == "") | gaps.index.isin(missed.index)]
     graph = graph.split(gaps["to"].to_numpy())
-    gaps = gaps.assign(a=graph.node_at(gaps["end"].to_numpy()))
-    gaps = gaps.assign(b=graph.node_at(gaps["to"].to_numpy()))
-    piece, routes = graph.piece.tolist(), _Routes(graph)
-    pieces = DisjointSet(np.unique(graph.piece[gaps[["a", "b"]].to_numpy()]).tolist())
-    first_closed: dict[int, float] = {}
-    verdicts = []
-    for gap in gaps.itertuples():
-        loop = pieces.connected(piece[gap.a], piece[gap.b])
-        if loop and routes.within(gap.a, gap.b, WAY_ROUND * min(gap.gap_m, WIDEST_LOOP_M)):
-            continue
-        reason = _objection(gap, reach, loop, first_closed.get(gap.a, np.inf))
-        if not reason:
-            pieces.merge(piece[gap.a], piece[gap.b])
-            routes.add(gap.a, gap.b, gap.gap_m)
-            for node in (gap.a, gap.b):
-                first_closed.setdefault(node, gap.gap_m)
-        verdicts.append((gap.Index, not reason, loop, reason))
-    table = pd.DataFrame(verdicts, columns=["row", "closed", "loop", "reason"])
-    table = table.astype({"row": int, "closed": bool, "loop": bool})
-    return table.join(gaps.drop(columns=["closed", "loop", "reason"]), on="row")
-
-
-def _objection(gap: pd.Series, reach: float, loop: bool, closed_here: float) -> str:
-    """Why a gap stays open, or "" if it is to be closed."""
-    if gap.above:
-        return "the lines are on different levels"
-    if gap.gap_m > reach:
-        return "it is wider than the snap distance"
-    if not loop:
-        return ""
-    if gap.beside:
-        return "the lines only run side by side"
-    if not gap.allowed or gap.gap_m > WIDEST_LOOP_M:
-        return "it would make a loop"
-    if gap.gap_m > max(SURE_M, 2 * closed_here):
-        return "this end is joined to a nearer line"
-    return ""
+    nodes = graph.node_at(gaps[["end", "to"]].to_numpy()).tolist()
+    gap_m, routes = gaps["gap_m"].to_numpy(), _Routes(graph)
+    for row in np.flatnonzero(gaps["closed"]):
+        routes.add(*nodes[row], gap_m[row])
+    unopposed, kept = (gaps["reason"] == "").to_numpy(), np.ones(len(gaps), np.bool_)
+    for row in np.flatnonzero(gaps["loop"]):
+        kept[row] = not routes.within(*nodes[row], WAY_ROUND * min(gap_m[row], WIDEST_LOOP_M))
+        if kept[row] and unopposed[row]:
+            routes.add(*nodes[row], gap_m[row])
+    return gaps.assign(closed=unopposed)[kept]
 
 
 class _Routes:

@@ -18,7 +18,6 @@ from georel.network.earth import distance_text
 from georel.network.edits import apply_edits
 from georel.network.gaps import gap_table, judge_gaps
 from georel.network.graph import Graph
-from georel.network.groups import best_of_each
 from georel.network.junctions import join_junctions
 
 
@@ -61,7 +60,7 @@ def join_lines(lines: Lines, settings: NetworkSettings, notes: Notes) -> Topolog
 
     slips = touches[touches["gap_m"] > TOUCH_M]
     made = pd.concat([slips, closed.loc[~closed["by_user"], slips.columns]])
-    missed = missed.iloc[best_of_each(missed["end"], missed["gap_m"])]
+    missed = missed.drop_duplicates("end")
     _report_joins(drawing, made, reach, settings, notes)
     _report_misses(drawing, missed, notes)
     repairs = {
