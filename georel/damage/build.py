@@ -43,13 +43,10 @@ def build_damage(
     components = ownership.components(exposure)
     layout = Layout(parts, ownership, exposure)
     loading = _load(survey, earthquake, layout.outcomes, components)
-    if len(components.outcomes.probes):
-        chances = loading.chances(components)
-    else:
-        chances = Unshaken(layout.outcomes).chances(components)
-        chances.annual_rate = (
-            float(earthquake.rates.sum()) if isinstance(earthquake, EventSet) else None
-        )
+    shaken = len(components.outcomes.probes) > 0
+    chances = (loading if shaken else Unshaken(layout.outcomes)).chances(components)
+    if isinstance(earthquake, EventSet):
+        chances.annual_rate = float(earthquake.rates.sum())
     if not components.can_fail()[parts["listed"].to_numpy()[ownership.part]].any():
         notes.warn(_nothing_fails(network))
     return Damage(network, earthquake, causes, chances, parts, ownership, layout, loading)

@@ -26,7 +26,6 @@ from georel.damage.loading import (
 from georel.damage.marginals import Average, Quadrature
 from georel.damage.probes import Probes
 from hazard.base import EventSet
-from hazard.fields import FieldSampler
 
 BY_RATE_ALONE = 0.1
 """The share of draws that ignore the damage, which keeps every weight below 10."""
@@ -34,7 +33,8 @@ KEPT_BYTES = 2**27
 """Room for the shaking of events that were drawn before."""
 MOST_MAGNITUDES = 32
 """With more magnitudes than this, those for ground failure are rounded to a tenth."""
-_SHARING_EVENTS = 32
+_EFFORT = 32
+"""The quadrature of a whole set costs about this many times that of one earthquake."""
 _PAIRS = FIELDS_PER_BATCH // 2
 
 
@@ -50,10 +50,9 @@ class ManyEarthquakes(Loading):
         inspect: Inspector,
     ) -> None:
         self.exposure, self.events, self.settings = exposure, events, settings
-        self.rate = float(np.sum(events.rates))
-        if not self.rate > 0:
+        if not events.rates.any():
             raise InputError(f"{events.name} has no event with an annual rate above 0.")
-        self.shares = np.asarray(events.rates) / self.rate
+        self.shares = events.rates / events.rates.sum()
         magnitudes, self.magnitude = _magnitudes(events, needed=settings.liquefaction is not None)
         self.tables = tabulate(exposure.curves, magnitudes)
         self._average, self.harm = self._survey(reported, inspect)
@@ -81,16 +80,15 @@ class ManyEarthquakes(Loading):
         quadrature = Quadrature(reported, doses, probes, self.settings.clustered_soil)
         sums, harm = np.zeros((2, len(reported.given))), np.zeros(len(self.shares))
         at_rest = -np.expm1(-reported.given)
-        for number in np.flatnonzero(self.shares):
+        for number in np.flatnonzero(self.shares).tolist():
             event = self.events.events[number]
             shaken = probes.read(event)
             inspect(event, probes, shaken)
             motion = probes.motion(shaken)
             motion[1:] *= not self.settings.median
             self.scattered |= bool(motion[1:].any())
-            count = int(np.ceil(quadrature.blocks * min(1, _SHARING_EVENTS * self.shares[number])))
-            blocks = range(number * count, (number + 1) * count)
-            found = quadrature.over(motion, self.magnitude[number], blocks).average
+            effort = _EFFORT * self.shares[number]
+            found = quadrature.over(motion, self.magnitude[number], effort, number).average
             sums += self.shares[number] * np.array(found)
             harm[number] = np.maximum(found.failure - at_rest, 0).sum()
         return Average(*sums), harm
@@ -101,17 +99,15 @@ class EventChances(FieldChances):
 
     def __init__(self, components: Components, source: ManyEarthquakes, drawn: Floats) -> None:
         super().__init__(components, Doses(components.outcomes, source.tables))
-        self.annual_rate, self.events = source.rate, source.events.events
+        self.events = source.events.events
         self.shares, self.magnitude, self.drawn = source.shares, source.magnitude, drawn
         self.probes = source.probes(components.outcomes)
         order = np.argsort(source.harm, kind="stable")
         self._order = order[drawn[order] > 0]
         self._edges = np.cumsum(drawn[self._order])[:-1]
         self._kept: dict[int, Floats] = {}
-        self.sampler = None
-        if source.scattered:
-            sites, clustered = self.probes.spots.centre.T, source.settings.clustered_soil
-            self.sampler = FieldSampler(*sites, self.probes.measure, clustered=clustered)
+        clustered = source.settings.clustered_soil
+        self.sampler = self.probes.sampler(clustered=clustered) if source.scattered else None
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}

@@ -76,8 +76,9 @@ class Exposure:
 
     def __init__(self) -> None:
         self.curves: list[Curve] = [_lognormal]
-        self.spots = Spots.at(np.empty(0, np.int64), np.empty((0, 2)))
-        self.terms = Terms(*[np.empty(0, np.int64)] * 4, *[np.empty(0)] * 3)  # type: ignore[arg-type]
+        none = np.empty(0, np.int64)
+        self.spots = Spots.at(none, np.empty((0, 2)))
+        self.terms = Terms(none, none, none, none, np.empty(0), np.empty(0), np.empty(0))
 
     def place(self, spots: Spots) -> Ints:
         """Add the spots of one cause; returns their numbers."""

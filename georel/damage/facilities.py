@@ -7,10 +7,11 @@ import pandas as pd
 
 from georel.core.arrays import Bools, Floats
 from georel.core.errors import InputError
-from georel.damage.ground import GroundMap, Movement, by_curves, expose
+from georel.damage.ground import GroundMap, Movement, Response, by_curves, expose
 from georel.damage.parts import name_some, report_doubts
 from georel.damage.survey import Survey
 from hazard import facilities
+from hazard.base import Model
 from hazard.curves import STATES, lognormal
 
 _UNKNOWN_TUNNEL = "HTU2"
@@ -55,7 +56,8 @@ class Facilities:
 
     def move(self, ground: GroundMap) -> None:
         """Expose the facilities and tunnels to one kind of ground failure."""
-        groups = [(~np.isin(self.classes, facilities.TUNNELS), _plant_response, facilities.MODEL)]
+        plants = ~np.isin(self.classes, facilities.TUNNELS)
+        groups: list[tuple[Bools, Response, Model]] = [(plants, _plant_response, facilities.MODEL)]
         for name in facilities.TUNNELS:
             response = by_curves(facilities.ground_curves(name))
             groups.append((self.classes == name, response, facilities.TUNNEL_MODEL))

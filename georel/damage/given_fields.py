@@ -59,7 +59,7 @@ class Supplied(OneEarthquake):
         levels, doses = Levels(self.source, self.probes), self.doses(self.reported)
         sums = np.zeros((2, len(doses.given)))
         for fields in in_batches(levels.count):
-            fresh = np.diff(fields, prepend=-1)
+            fresh = (np.diff(fields, prepend=-1) > 0).astype(float)
             found = doses.of_probes(levels.of(fields))
             sums[1] += (found - doses.given[:, None]) @ fresh
             sums[0] += to_failure(found) @ fresh

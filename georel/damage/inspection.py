@@ -38,7 +38,7 @@ class Inspection:
         if shaken.unknown.any():
             affected = np.unique(probes.spots.part[probes.spots.mean(shaken.unknown * 1.0) > 0])
             if self.settings.off_grid == "stop" or self._nowhere_known(probes, shaken):
-                raise InputError(self._refusal(shaking, affected, shaken.unknown.all()))
+                raise InputError(self._refusal(shaking, affected, bool(shaken.unknown.all())))
             self.unknown[affected] = True
         for measure, motion in shaken.motions.items():
             doubts = motion.warnings + (() if self.settings.median else motion.scatter_warnings)

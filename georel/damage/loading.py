@@ -16,7 +16,6 @@ from georel.damage.marginals import Average, Quadrature
 from georel.damage.places import members
 from georel.damage.probes import NO_SHAKING, PointShaking, Probes
 from hazard.base import Shaking
-from hazard.fields import FieldSampler
 
 MOST_LISTED = 2**24
 """Components × fields that are listed, for an exact mean, in place of being sampled."""
@@ -141,7 +140,7 @@ class OneEarthquake(Loading):
         by_term = terms.weight * np.bincount(term, values, len(probe)) / counts[probe]
         last = np.flatnonzero(outcomes.last_of_cause())
         by_cause = np.maximum.reduceat(by_term, np.append(0, last[:-1] + 1))
-        return np.bincount(outcomes.outcome[last], by_cause, len(outcomes.given))
+        return np.bincount(outcomes.outcome[last], by_cause, len(outcomes.given)).astype(float)
 
 
 class FieldChances(Chances):
@@ -168,7 +167,7 @@ class ScatteredChances(FieldChances):
     ) -> None:
         super().__init__(components, doses)
         self.probes, self.motion, self.clustered = probes, motion, clustered
-        self.sampler = FieldSampler(*probes.spots.centre.T, probes.measure, clustered=clustered)
+        self.sampler = probes.sampler(clustered=clustered)
 
     def batch(self, seed: int, index: int) -> Fields:
         """Mirrored pairs of fields, stratified in the between-event term."""

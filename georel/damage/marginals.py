@@ -12,19 +12,16 @@ from numba import njit
 from scipy.special import ndtr, ndtri
 
 from georel.core.arrays import Floats, Ints
-from georel.core.chances import FIELDS_PER_BATCH
+from georel.damage import lattice
 from georel.damage.doses import Doses, to_failure
 from georel.damage.exposure import LOGNORMAL, Outcomes
 from georel.damage.probes import Probes
 from hazard.base import MEASURES
 from hazard.fields.covariance import AT_ONE_SITE, decay_per_km, positions_km
 
-_LOWEST, _STEP = -6.0, 0.25
-"""The first normal's nodes reach far into strong shaking, where small chances come from."""
-_WIDENED = 1.5
-_IRRATIONALS = np.array([0.6180339887, 0.4142135624, 0.7320508076, 0.2360679775])
-_BLOCKS = (1, 1, 32, 128, 128)
-"""Blocks of 64 nodes, by the most measures that an outcome depends on."""
+_BLOCKS = {1: 1, 2: 32, 3: lattice.BLOCKS, 4: lattice.BLOCKS}
+"""Blocks of nodes, by the most measures that one outcome depends on."""
+_FEWEST_BLOCKS = 4
 _MOST_PAIRED = 32
 
 
@@ -61,18 +58,22 @@ class Quadrature:
         self._order = np.argsort(self.strand, kind="stable")
         self._starts = np.searchsorted(self.strand[self._order], np.arange(len(self.strands) + 1))
         self._decay = np.diag(decay_per_km(clustered=clustered))[self.strands % len(MEASURES)]
-        self._present = np.flatnonzero(np.bincount(terms.measure))[::-1]
-        self.blocks = _BLOCKS[np.bincount(self.strands // len(MEASURES)).max()]
+        self._blocks = _BLOCKS[np.bincount(self.strands // len(MEASURES)).max()]
+        present = np.flatnonzero(np.bincount(terms.measure))[::-1].tolist()
+        self._measures = tuple(present) if self._blocks > 1 else ()
         alone = (np.diff(doses.starts) == 1) & (outcomes.given == 0)
         self.plain = np.flatnonzero(
             alone[outcomes.outcome] & (terms.curve == LOGNORMAL) & (terms.weight == 1)
         )
         """The terms that alone make an outcome, by one lognormal curve."""
 
-    def over(self, motion: Floats, magnitude: int = 0, blocks: range | None = None) -> Marginals:
+    def over(
+        self, motion: Floats, magnitude: int = 0, effort: float = 1, turn: int = 0
+    ) -> Marginals:
         """Average under the probes' rows of ln median, τ and φ.
 
-        Many events may share out the `blocks` of nodes, since only their sum is wanted.
+        Where only the sum over many events is wanted, each may use a share (`effort`) of the nodes;
+        `turn` picks which.
         """
         centre, tau, phi = motion[:, self.outcomes.probe]
         sigma = np.hypot(tau, phi)
@@ -87,8 +88,8 @@ class Quadrature:
             np.divide(dose, plain, out=scale, where=plain > 0)
         moments = np.zeros((len(dose), 1 + len(MEASURES)))
         total = 0.0
-        for block in blocks or range(self.blocks):
-            normals, weight = self._nodes(block)
+        for block in self._some_blocks(effort, turn):
+            normals, weight = lattice.nodes(self._measures, block)
             doses = self._quake_doses(centre, narrowed, normals, magnitude)
             doses *= scale[:, None]
             doses += self.doses.given[:, None]
@@ -106,38 +107,23 @@ class Quadrature:
         running = np.cumsum(np.divide(share, total, even, where=total > 0)[self._order])
         return self._order[np.searchsorted(running, np.arange(len(self.strands)) + 0.4999)]
 
-    def _nodes(self, block: int) -> tuple[Floats, Floats]:
-        """MEASURES × 64 correlated normals, and weights: a grid in one, a lattice in the rest."""
-        lanes = np.arange(FIELDS_PER_BATCH)
-        free = [_LOWEST + _STEP * (lanes + block * _IRRATIONALS[-1] % 1)]
-        density = free[0] ** 2
-        if self.blocks == 1:
-            return np.tile(free[0], (len(MEASURES), 1)), np.exp(-density / 2)
-        for step in _IRRATIONALS[: len(self._present) - 1]:
-            normal = ndtri((lanes * step + (block + 0.5) * self._stride(step)) % 1)
-            free.append(_WIDENED * normal)
-            density = density + (_WIDENED**2 - 1) * normal**2
-        normals = np.zeros((len(MEASURES), FIELDS_PER_BATCH))
-        mixing = np.linalg.cholesky(AT_ONE_SITE[np.ix_(self._present, self._present)])
-        normals[self._present] = mixing @ free
-        return normals, np.exp(-density / 2)
-
-    def _stride(self, step: float) -> float:
-        """An odd number of equal steps, so that the blocks together visit each stratum once."""
-        return (2 * int(step * self.blocks / 2) + 1) / self.blocks
+    def _some_blocks(self, effort: float, turn: int) -> range:
+        wanted = 2 ** int(np.log2(max(effort * self._blocks, _FEWEST_BLOCKS)))
+        count = min(wanted, self._blocks)
+        first = turn * count % lattice.BLOCKS
+        return range(first, first + count)
 
     def _quake_doses(
         self, centre: Floats, sigma: Floats, normals: Floats, magnitude: int
     ) -> Floats:
-        levels = normals.astype(np.float32)[self.outcomes.terms.measure]
+        levels = normals[self.outcomes.terms.measure]
         levels *= sigma.astype(np.float32)[:, None]
         levels += centre.astype(np.float32)[:, None]
         return self.doses.of_terms(levels, magnitude)
 
     def _mean_dose(self, centre: Floats, sigma: Floats, magnitude: int) -> Floats:
-        normal = _LOWEST + _STEP * np.arange(FIELDS_PER_BATCH)
-        weight = np.exp(-(normal**2) / 2)
-        doses = self._quake_doses(centre, sigma, np.tile(normal, (len(MEASURES), 1)), magnitude)
+        normals, weight = lattice.nodes((), 0)
+        doses = self._quake_doses(centre, sigma, normals, magnitude)
         return (doses @ (weight / weight.sum()).astype(np.float32)).astype(float)
 
     def _apply_closed_form(

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.errors import InputError, some
@@ -11,7 +12,7 @@ from georel.damage.survey import Survey
 from georel.layers.columns import Table, key
 from georel.layers.tables import read_table
 from georel.network.earth import GEOD, WGS84
-from hazard.base import MEASURES, HazardError
+from hazard.base import MEASURES, HazardError, Measure
 from hazard.bridges import class_name
 from hazard.curves import STATES
 from hazard.measures import CEILING, parse_measure, unit_label
@@ -157,12 +158,12 @@ def _keys(words: pd.Series) -> pd.Series:
     return words.map({word: _class_key(word) for word in words.unique()})
 
 
-def _expose_points(survey: Survey, matches: pd.DataFrame, measure: str) -> None:
+def _expose_points(survey: Survey, matches: pd.DataFrame, measure: Measure) -> None:
     parts, place = np.unique(matches["part"], return_inverse=True)
     _add(survey, survey.exposure.place(survey.points(parts))[place], matches, measure, 1.0)
 
 
-def _expose_lines(survey: Survey, matches: pd.DataFrame, measure: str) -> None:
+def _expose_lines(survey: Survey, matches: pd.DataFrame, measure: Measure) -> None:
     """A stretch takes its share, by length, of the dose of the length that the curve is for."""
     if not len(matches):
         return
@@ -174,7 +175,9 @@ def _expose_lines(survey: Survey, matches: pd.DataFrame, measure: str) -> None:
     _add(survey, survey.exposure.place(spots)[spot], rows, measure, np.asarray(share))
 
 
-def _add(survey: Survey, spots: Ints, rows: pd.DataFrame, measure: str, share: object) -> None:
+def _add(
+    survey: Survey, spots: Ints, rows: pd.DataFrame, measure: Measure, share: ArrayLike
+) -> None:
     state, median, beta = (rows[name].to_numpy() for name in ("state", "median", "beta"))
     survey.exposure.add(spots, state, measure, weight=share, median=median, beta=beta)
 

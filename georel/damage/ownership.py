@@ -23,8 +23,7 @@ class Ownership:
         self.first_asset = len(parts) - len(network.assets)
         own, fails_at = np.flatnonzero(exposed), parts["fails_at"].to_numpy()
         spanning = np.zeros(len(parts), np.bool_)
-        for reading in (network, *network.readings):
-            pairs = reading.asset_links
+        for pairs in (network.asset_links, *(reading.asset_links for reading in network.readings)):
             spanning[self.first_asset + pairs["asset"][pairs["beneath"]].to_numpy(int)] = True
         collapsing = np.flatnonzero(spanning & (worst == COLLAPSE))
 

@@ -71,8 +71,8 @@ class Spots:
     def take(self, which: Ints) -> "Spots":
         """Some of the spots."""
         _, points = members(self.counts, which)
-        picked = (column[which] for column in (self.part, self.km, self.centre, self.counts))
-        return Spots(*picked, self.points[points])  # type: ignore[call-arg]
+        part, km, centre = self.part[which], self.km[which], self.centre[which]
+        return Spots(part, km, centre, self.counts[which], self.points[points])
 
     def mean(self, values: Floats) -> Floats:
         """Each spot's mean of a value at its points."""

@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from georel.core.arrays import Bools, Floats, Ints
 from georel.damage.places import Spots
 from hazard.base import MEASURES, Measure, Motion, Shaking
+from hazard.fields import FieldSampler
 from hazard.fields.covariance import positions_km
 
 NO_SHAKING = 1e-30
@@ -50,12 +51,18 @@ class Probes:
             self, spots=replace(spots, counts=np.ones_like(spots.counts), points=spots.centre)
         )
 
+    def sampler(self, *, clustered: bool) -> FieldSampler:
+        """A source of correlated residuals at the probes."""
+        lon, lat = self.spots.centre.T
+        return FieldSampler(lon, lat, self.measure, clustered=clustered)
+
     @cached_property
     def by_measure(self) -> list[tuple[Measure, Ints, Floats, Floats]]:
         """Each measure, with the numbers, longitudes and latitudes of its points."""
         of_point = np.repeat(self.measure, self.spots.counts)
         groups = [(MEASURES[m], np.flatnonzero(of_point == m)) for m in np.unique(self.measure)]
-        return [(name, rows, *self.spots.points[rows].T.copy()) for name, rows in groups]
+        lon, lat = self.spots.points.T
+        return [(name, rows, lon[rows], lat[rows]) for name, rows in groups]
 
     def read(self, shaking: Shaking) -> PointShaking:
         """The median and scatter at every point."""
@@ -64,7 +71,7 @@ class Probes:
         for measure, rows, lon, lat in self.by_measure:
             motion = shaking.at(lon, lat, measure)
             found = np.array([motion.median, motion.tau, motion.phi])
-            unknown[rows] = bad = ~(np.isfinite(found[0]) & (found[0] >= 0))
+            unknown[rows] = bad = ~(np.isfinite(found).all(axis=0) & (found[0] >= 0))
             values[:, rows] = self.filled(found, bad, lon, lat, 0.0)
             motions[measure] = motion
         return PointShaking(values[0], values[1], values[2], unknown, motions)

@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from pyproj import Transformer
 
 from georel.core.arrays import Floats, Ints
 from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.damage.places import Paths, Runs
+from georel.layers import read_features
 from georel.layers.columns import Table, cell_text
 from hazard.formats.raster import Raster
 
@@ -77,8 +79,6 @@ class PolygonZones(Zones):
     """Where polygons overlap, the most susceptible counts."""
 
     def __init__(self, source: Any, legend: Legend, notes: Notes, crs: str | None) -> None:
-        from georel.layers import read_features
-
         features = read_features(source, notes, shape="area", crs=crs)
         table, column = features.table, _column(features.table, legend)
         words = table.text(column)
@@ -96,8 +96,6 @@ class PolygonZones(Zones):
 
     def at(self, places: Floats) -> Floats:
         """The zone of the polygons that hold each place."""
-        from pyproj import Transformer
-
         x, y = Transformer.from_crs(4326, self.crs, always_xy=True).transform(*places.T.tolist())
         x, y = np.array(x), np.array(y)
         if self.crs.is_geographic:

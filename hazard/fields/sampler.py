@@ -50,14 +50,14 @@ class FieldSampler:
         order = np.lexsort((cell_keys(positions, finest), level))
         self.cell = np.argsort(order).astype(np.int32)[cell]
         """Each site's row of `Residuals.within`."""
-        self._factor = build_factor(positions[order], measures[order], level[order], decay)
+        self.factor = build_factor(positions[order], measures[order], level[order], decay)
         self._mixing = np.zeros((len(MEASURES), len(present)))
         self._mixing[present] = np.linalg.cholesky(AT_ONE_SITE[np.ix_(present, present)])
 
     def residuals(self, seed: int, index: int) -> Residuals:
         """The residuals of batch `index`."""
         rng = np.random.default_rng([seed % 2**64, index, FIELDS])
-        factor = self._factor
+        factor = self.factor
         within = np.empty((len(factor.spread), PAIRS), np.float32)
         fill_normals(rng.integers(2**64, dtype=np.uint64), *within.reshape(2, -1))
         coarsest = within[:STRATIFIED_SITES]

@@ -1,5 +1,7 @@
 """Small networks laid out in kilometres, and earthquakes with known shaking."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -88,7 +90,7 @@ def _points(places):
 
 
 def chain(*xs):
-    return [[(a, 0), (b, 0)] for a, b in zip(xs, xs[1:], strict=False)]
+    return [[(a, 0), (b, 0)] for a, b in pairwise(xs)]
 
 
 def zones(**boxes):

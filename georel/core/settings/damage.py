@@ -1,6 +1,8 @@
 """Settings that say how shaking becomes damage."""
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from georel.core.settings.base import File, Settings, setting
 
@@ -33,3 +35,10 @@ class DamageSettings(Settings):
         None, "Polygons or raster of landslide category or critical acceleration.", "FILE"
     )
     landslide_column: str | None = setting(None, "The column with that value.", "NAME")
+
+    @model_validator(mode="after")
+    def _columns_have_maps(self) -> Self:
+        for name in ("liquefaction", "landslide"):
+            if getattr(self, f"{name}_column") is not None and getattr(self, name) is None:
+                raise ValueError(f"--{name}-column needs a map; give it with --{name}")
+        return self
