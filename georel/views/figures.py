@@ -1,6 +1,7 @@
 """The headline figures of a run or a check, in words."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from georel.results.tables import Tables
@@ -26,12 +27,14 @@ def run_figures(record: dict[str, Any]) -> list[Figure]:
     """What a run record says first: the loss, the targets, mean reliability and the damage."""
     figures = _loss(record["loss"]) if record.get("loss", {}).get("share") is not None else []
     if record.get("failure") is not None:
-        limits = f"limits {chance(1 - record['lower'])} to {chance(1 - record['upper'])}"
+        limits = _limits(record, lambda reliability: chance(1 - reliability))
         figures.append(_figure(chance(record["failure"]), "chance of all targets supplied", limits))
     if record.get("mean_reliability") is not None:
         width = record.get("widest_half_width")
         note = f"each within ±{width:.2g}" if width else ""
-        figures.append(_figure(chance(1 - record["mean_reliability"]), "mean reliability", note))
+        targeted = record.get("settings", {}).get("target")
+        text = "mean reliability" + (" of the targets" if targeted else "")
+        figures.append(_figure(chance(1 - record["mean_reliability"]), text, note))
     expected = record.get("expected") or {}
     return figures + [
         _figure(amount(expected[key]), text) for key, text in _DAMAGE.items() if expected.get(key)
@@ -58,22 +61,28 @@ def check_figures(tables: Tables) -> list[Figure]:
 _DAMAGE = {
     "breaks": "pipe breaks expected",
     "bridges_closed": "bridges expected to close",
+    "facilities_failed": "facilities expected to fail",
 }
 
 
 def _loss(loss: dict[str, Any]) -> list[Figure]:
-    notes = [f"{amount(100 * loss['share'])}% of {amount(loss['total'])}"]
-    if loss.get("lower") is not None and loss["lower"] < loss["upper"]:
-        notes.append(f"limits {amount(loss['lower'])} to {amount(loss['upper'])}")
+    notes = [f"{amount(100 * loss['share'])}% of {amount(loss['total'])}", _limits(loss, amount)]
     text = f"{loss['unit']} cut off, on average"
-    figures = [_figure(amount(loss["mean"]), text, " · ".join(notes))]
+    figures = [_figure(amount(loss["mean"]), text, " · ".join(filter(None, notes)))]
     if loss.get("annual") is not None:
-        figures[0]["label"] += ", in one event"
         figures.append(_figure(amount(loss["annual"]), f"{loss['unit']} cut off a year"))
     if loss.get("p95") is not None:
         note = f"median {amount(loss['p50'])}"
         figures.append(_figure(amount(loss["p95"]), "cut off, 95th percentile", note))
     return figures
+
+
+def _limits(record: dict[str, Any], write: Callable[[float], str]) -> str:
+    """Nothing for an exact value, or for an estimate that has no limits."""
+    lower, upper = record.get("lower"), record.get("upper")
+    if lower is None or upper is None or lower == upper:
+        return ""
+    return f"limits {write(lower)} to {write(upper)}"
 
 
 def _figure(value: str, label: str, note: str = "") -> Figure:

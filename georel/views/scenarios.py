@@ -35,6 +35,7 @@ def _other(tables: Tables, row: dict[Any, Any]) -> dict[str, Any]:
     known = {key: value for key, value in row.items() if pd.notna(value)}
     # In this table `lower` and `upper` belong to the loss, not to a system of targets.
     record = {key: value for key, value in known.items() if key not in _LOSS_KEYS}
+    record["settings"] = tables.summary.get("settings", {})
     record["loss"] = {key: known[key] for key in _LOSS_KEYS if key in known}
     record["expected"] = {k: known[k] for k in tables.summary.get("expected") or {} if k in known}
     nodes = _aligned(tables.extra["scenario_nodes"], tables.nodes, ["node_id"])

@@ -17,6 +17,14 @@ _LABELS = {
     "annual_rate": "Cut-offs a year",
     "annual_rate_lower": "Cut-offs a year, lower limit",
     "annual_rate_upper": "Cut-offs a year, upper limit",
+    "breaks": "Expected breaks",
+    **{
+        f"damage_{s}": f"Chance of {s} damage"
+        for s in ("slight", "moderate", "extensive", "complete")
+    },
+    "damage_none": "Chance of no damage",
+    "failure_at_median": "Failure chance at median shaking",
+    "leaks": "Expected leaks",
     "distance_m": "Distance (m)",
     "feature_id": "Feature",
     "if_cautious": "Reliability, cautious reading",
@@ -25,6 +33,7 @@ _LABELS = {
     "pga_g": "Median PGA (g)",
     "pgv_cm_s": "Median PGV (cm/s)",
     "sa10_g": "Median Sa 1.0 s (g)",
+    "snap_m": "Widest gap to close (m)",
     "survival": "Own chance of working",
 }
 _RECORD = ("method", "guarantee", "reason", "samples", "seed", "nodes", "links", "never_supplied")
@@ -61,7 +70,10 @@ def _caveat(summary: dict[str, Any]) -> str:
         "shaking only": " Shaking only: ground failure is not included.",
         "given chances": " Failure chances are as given in the layer.",
     }
-    return "Connectivity, not pressure or traffic." + causes.get(summary.get("causes", ""), "")
+    text = "Connectivity, not pressure or traffic." + causes.get(summary.get("causes", ""), "")
+    if summary.get("annual_rate") is not None:
+        text += " Chances and averages are for one event of the set, drawn by its rate."
+    return text
 
 
 def _record(summary: dict[str, Any]) -> list[dict[str, Any]]:
@@ -72,10 +84,10 @@ def _record(summary: dict[str, Any]) -> list[dict[str, Any]]:
         if row.get("mean_change") is not None
     ]
     sections = {
-        "Run": _rows({key: summary.get(key) for key in _RECORD}),
+        "Summary": _rows({key: summary.get(key) for key in _RECORD}),
         "Expected damage": _rows(summary.get("expected") or {}),
         "Other readings of doubtful input": readings,
-        "What went in and came out": _rows(summary.get("tally") or {}),
+        **{label(topic): _rows(counts) for topic, counts in (summary.get("tally") or {}).items()},
         "Assumptions": [[str(text)] for text in summary.get("assumptions", [])],
         "Models": [[f"{m['name']}: {m['citation']}"] for m in summary.get("models", [])],
     }
@@ -87,7 +99,9 @@ def _rows(values: dict[str, Any], within: str = "") -> Iterator[list[str]]:
         name = f"{within}: {str(key).replace('_', ' ')}" if within else label(key)
         if isinstance(value, dict):
             yield from _rows(value, name)
+        elif isinstance(value, bool):
+            yield [name, "yes" if value else "no"]
         elif isinstance(value, float):
             yield [name, amount(value)]
-        elif value is not None:
+        elif value not in (None, ""):
             yield [name, f"{value:,}" if type(value) is int and key != "seed" else str(value)]

@@ -18,6 +18,7 @@ kind = "pipeline"
 sources = "sources.csv"
 customers = "customers.csv"
 rupture = "northridge"
+vs30 = 300
 """
 
 BLOCK_M = 560
@@ -86,8 +87,7 @@ def _trunk_rows(trunks: dict[str, np.ndarray]) -> list[dict]:
 
 
 def _pipe(name: str, xy: np.ndarray, diameter: int, year: int, material: str) -> dict:
-    weld = "gas welded" if year < 1935 else "arc welded"
-    joint = {"steel": weld, "cast iron": "cement", "polyethylene": "fused"}[material]
+    joint = {"steel": "arc welded", "cast iron": "cement", "polyethylene": "fused"}[material]
     return {
         "name": name,
         "material": material,

@@ -29,6 +29,7 @@ bridges = "bridges.csv"
 sources = "sources.csv"
 customers = "hospitals.csv"
 rupture = "northridge"
+vs30 = 300
 """
 
 GRID_M = 2_500
@@ -232,6 +233,6 @@ def _hospitals(rows: list[dict], rng: np.random.Generator) -> pd.DataFrame:
     blocks = [row["xy"] for row in rows if row["oneway"] == "no" and len(row["xy"]) > 4]
     middles = np.array([xy[len(xy) // 2] for xy in blocks])
     nearest = [np.hypot(*(middles - xy).T).argmin() for xy in metres(list(DISTRICTS.values()))]
-    names = [f"{name} example hospital" for name in DISTRICTS]
+    names = [f"{name} demo hospital" for name in DISTRICTS]
     beds = rng.integers(8, 60, len(names)) * 10
     return point_table(names, middles[nearest] + 25, "H").assign(weight=beds)

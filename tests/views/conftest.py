@@ -68,7 +68,8 @@ def browser():
     with api.sync_playwright() as playwright:
         if path is None and not shutil.which(playwright.chromium.executable_path):
             pytest.skip("Chromium is not installed")
-        yield playwright.chromium.launch(executable_path=path)
+        with playwright.chromium.launch(executable_path=path) as chromium:
+            yield chromium
 
 
 @pytest.fixture

@@ -98,7 +98,7 @@ def test_users_text_appears_as_typed(open_map):
 def test_the_threshold_keeps_the_worst(open_map):
     reader = open_map(studies.run())
     reader.page.locator("#threshold").fill("3")
-    assert reader.text("#threshold-note") == "2 of 3 nodes below 0.9"
+    assert reader.text("#threshold-note") == "2 of 4 nodes below 0.9"
     assert reader.colours(*middle("L1")).isdisjoint(reader.legend_colours())
     assert reader.colours(*middle("L2")) == {reader.legend_colours()[3]}
 
@@ -163,7 +163,7 @@ def test_a_check_shows_supply_findings_and_the_tally(open_map):
     assert "5 m short" not in reader.text("#finding-rows")
     assert reader.click(-118.43, LAT) == ""
     reader.page.click("#record-tab")
-    assert "Km: in 7.37" in reader.text("#record")
+    assert "KM In 7.37 Out 7.37" in reader.text("#record")
 
 
 def test_one_way_links_get_arrows_that_point_along_them(open_map):
@@ -189,6 +189,19 @@ def test_a_network_across_the_180th_meridian_stays_whole(open_map):
     )
     reader = open_map(replace(tables, links=tables.links.set_geometry(lines), extra={}))
     assert reader.text(".leaflet-control-scale").split()[:2] == ["500", "m"]
+
+
+def test_100_000_links_fit_in_10_mb_and_can_be_clicked(open_map):
+    from scripts.bench_map import street_grid
+
+    tables = street_grid(100_000)
+    text = draw_map(tables).get_root().render()
+    assert len(text.encode()) < 10_000_000
+    reader = open_map(text)
+    for row in (0, 54_321, 99_999):
+        bend = tables.links.geometry[row].coords[1]
+        reader.look_at(*bend, 16)
+        assert f"Link L{row} " in reader.click(*bend)
 
 
 def test_it_fits_a_phone(open_map):

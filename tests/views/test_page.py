@@ -43,3 +43,11 @@ def test_a_rare_failure_of_the_targets_keeps_its_digits():
     (figure,) = run_figures(record)
     assert figure["value"] == "1 − 3.0e-09"
     assert figure["note"] == "limits 1 − 4.0e-09 to 1 − 2.0e-09"
+
+
+@pytest.mark.parametrize("limit", [None, 0.75])
+def test_an_estimate_or_an_exact_value_shows_no_limits(limit):
+    record = {"failure": 0.25, "lower": limit, "upper": limit, "mean_reliability": 0.8}
+    system, mean = run_figures(record | {"settings": {"target": ["a", "b"]}})
+    assert (system["value"], system["note"]) == ("0.750", "")
+    assert mean["label"] == "mean reliability of the targets"

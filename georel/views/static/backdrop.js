@@ -6,7 +6,8 @@ import { word } from "./unpack.js";
 
 export const RUPTURE = "#8a6d5c";
 const GRID_STEPS = [1e-4, 1e-3, 0.01, 0.1, 1, 10].flatMap((step) => [step, 2 * step, 5 * step]);
-const MOST_LABELS = 40;
+const MOST_SOURCE_NAMES = 40;
+const MOST_CUSTOMER_NAMES = 8;
 
 function write(pen, text, x, y, colour) {
   pen.lineJoin = "round";
@@ -66,25 +67,28 @@ export function paintRupture(pen, view, planes) {
   write(pen, "Rupture", view.px(x[west]) - 6, view.py(y[west]), RUPTURE);
 }
 
-/** Name the sources and then the customers, where there are few enough and a name has room. */
+/** Name the sources, if they are few, and then the worst customers. A name needs a free spot. */
 export function paintNames(pen, view, scene) {
+  const [sources, customers] = ["sources", "customers"].map((key) => scene.find(({ layer }) => layer.key === key));
   const taken = [];
-  for (const [key, style, colour] of [["sources", "600 12px", INK], ["customers", "11px", "#4b5663"]]) {
-    const part = scene.find(({ layer }) => layer.key === key);
-    if (!part || part.total > MOST_LABELS) continue;
-    setFont(pen, style, "left");
+  const name = (part, rows, style, colour) => {
     const { table } = part.layer;
-    for (const row of part.groups.flat().reverse()) {
-      const name = word(table.name, row);
-      const text = name.length > 36 ? `${name.slice(0, 35)}…` : name;
-      const { width } = pen.measureText(text);
-      const x = view.px(table.x[row]), y = view.py(table.y[row]), gap = part.radius + 5;
-      const box = [x + gap, x - gap - width]
-        .map((left) => L.bounds([left - 3, y - 9], [left + width + 3, y + 9]))
-        .find((box) => box.min.x > 0 && box.max.x < view.width && !taken.some((other) => other.intersects(box)));
-      if (!text || !box) continue;
-      taken.push(box);
-      write(pen, text, box.min.x + 3, y, colour);
-    }
-  }
+    const places = rows.map((row) => L.point(view.px(table.x[row]), view.py(table.y[row])));
+    taken.push(...places.map((place) => L.bounds(place.subtract([4, 4]), place.add([4, 4]))));
+    setFont(pen, style, "left");
+    rows.forEach((row, i) => writeBeside(pen, view, word(table.name, row), places[i], part.radius + 9, colour, taken));
+  };
+  if (sources?.total <= MOST_SOURCE_NAMES) name(sources, sources.groups.flat(), "600 12px", INK);
+  if (customers) name(customers, customers.groups.flat().slice(-MOST_CUSTOMER_NAMES).reverse(), "11px", "#39434f");
+}
+
+function writeBeside(pen, view, name, { x, y }, gap, colour, taken) {
+  const text = name.length > 36 ? `${name.slice(0, 35)}…` : name;
+  const { width } = pen.measureText(text);
+  const box = [[x + gap, y], [x - gap - width, y - 10], [x - gap - width, y + 10]]
+    .map(([left, middle]) => L.bounds([left, middle - 8], [left + width, middle + 8]))
+    .find((box) => box.min.x > 0 && box.max.x < view.width && !taken.some((other) => other.intersects(box)));
+  if (!box) return;
+  taken.push(box);
+  write(pen, text, box.min.x, box.getCenter().y, colour);
 }

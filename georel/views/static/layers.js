@@ -9,6 +9,10 @@ function rowsWhere(table, test) {
   return rows;
 }
 
+function lineName({ name, feature }, link) {
+  return word(name, link) || (word(feature, link) && `Feature ${word(feature, link)}`);
+}
+
 /** The layers from the bottom up, by key. `size` is a symbol's radius when there is room. */
 export function layersOf(data) {
   const { nodes, links, components, customers, findings } = data;
@@ -27,6 +31,7 @@ export function layersOf(data) {
       label: "Links",
       shape: "line",
       noun: () => "Link",
+      context: (row) => lineName(links, row),
       dry: (row) => fed && !links.supplied[row],
     },
     nodes: {
@@ -36,7 +41,7 @@ export function layersOf(data) {
       size: 3.6,
       rows: rowsWhere(nodes, (row) => !nodes.source[row]),
       noun: () => "Node",
-      context: (row) => word(links.name, linkAt[row]) || word(links.feature, linkAt[row]),
+      context: (row) => lineName(links, linkAt[row]),
     },
     components: {
       label: kinds.size === 1 && kinds.has("bridge") ? "Bridges" : "Structures",
@@ -52,7 +57,13 @@ export function layersOf(data) {
       noun: () => "Customer",
       dry: (row) => customers.node[row] < 0 || node.dry(customers.node[row]),
     },
-    findings: { label: "Findings", shape: "ring", size: 6.5, noun: (row) => word(findings.kind, row) },
+    findings: {
+      label: "Findings",
+      shape: "ring",
+      size: 7,
+      noun: (row) => word(findings.kind, row),
+      context: (row) => word(findings.message, row),
+    },
     sources: {
       ...node,
       label: "Sources",
@@ -81,5 +92,5 @@ export function describe({ layer, row }) {
   const kind = `${layer.noun(row)} ${word(layer.table.id, row)}`.trim();
   const name = word(layer.table.name, row);
   if (name) return { title: name, detail: kind };
-  return { title: kind, detail: layer.context?.(row) || word(layer.table.message ?? layer.table.feature, row) };
+  return { title: kind, detail: layer.context?.(row) ?? "" };
 }

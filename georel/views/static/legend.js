@@ -3,13 +3,13 @@
 import { RUPTURE } from "./backdrop.js";
 import { byId, el, toggle } from "./dom.js";
 import { count } from "./format.js";
-import { SAFE, classOf } from "./measures.js";
-import { INK } from "./state.js";
+import { classOf } from "./measures.js";
+import { INK, SUPPLIED } from "./state.js";
 import { swatch } from "./symbols.js";
 
 export function connectLegend(map, state) {
   byId("layers").append(...layerSwitches(state), baseMapSwitch(map, state.data.baseMap));
-  byId("key").open = innerWidth > 760 && innerHeight > 560;
+  byId("key").open = innerWidth > 760 && innerHeight > 720;
   byId("scale").hidden = state.check;
   if (state.check) return;
   byId("measure").onchange = ({ target }) => state.setMeasure(target.selectedIndex);
@@ -21,7 +21,7 @@ export function connectLegend(map, state) {
 function layerSwitches(state) {
   const layers = Object.values(state.layers).filter(({ rows }) => rows.length);
   const entries = layers.map(({ key, label, shape }) => {
-    const colour = key === "sources" ? INK : state.check && key === "links" ? SAFE : "#56616f";
+    const colour = key === "sources" ? INK : state.check && key === "links" ? SUPPLIED : "#56616f";
     return [key, label, shape, colour];
   });
   if (layers.some(({ rows, dry }) => rows.some(dry))) entries.push(["dry", "Never supplied", "dashes", state.dryColour]);
@@ -43,7 +43,7 @@ function baseMapSwitch(map, { label, url, credit, maxZoom }) {
 
 /** The layer that a measure is about, and how many of its rows fall in each class. */
 function histogram({ measure, layers }) {
-  const candidates = measure.values.nodes ? [layers.nodes] : [layers.links, layers.components];
+  const candidates = measure.values.nodes ? [layers.nodes, layers.sources] : [layers.links, layers.components];
   const counts = measure.colours.map(() => 0);
   for (const { rows, dry, source } of candidates) {
     for (const row of rows) {
@@ -60,7 +60,7 @@ function showScale(state) {
   const sum = (values) => count(values.reduce((a, b) => a + b));
   byId("measure").replaceChildren(...measures.map((m) => el("option", { selected: m === measure }, m.label)));
   const structures = measure.key === "reliability" && layers.components.rows.length;
-  byId("measure-note").textContent = measure.note + (structures ? "; for ◆, of not failing" : "");
+  byId("measure-note").textContent = measure.note + (structures ? ". A diamond shows its own chance of not failing." : "");
   byId("ramp").replaceChildren(
     ...measure.colours.map((background, level) =>
       el(

@@ -12,8 +12,6 @@ const SHAKING_MEASURES = [
   ["sa10_g", "Sa 1.0 s (g)", [0.05, 0.1, 0.2, 0.3, 0.45, 0.6]],
 ];
 
-export const SAFE = RISK[0];
-
 /** The class of a value: the number of edges that it is worse than, or -1 if it is missing. */
 export function classOf(measure, value) {
   if (!(value >= 0)) return -1;

@@ -24,8 +24,8 @@ export function connectNavigation(map, state) {
 /** Padding that keeps the network above the legend or beside it, whichever shows it larger. */
 function clearOfLegend(map, bounds) {
   const { offsetWidth, offsetHeight } = byId("legend");
-  const above = { paddingTopLeft: [24, 56], paddingBottomRight: [24, offsetHeight + 28] };
-  const beside = { paddingTopLeft: [offsetWidth * 0.6, 44], paddingBottomRight: [56, 28] };
+  const above = { paddingTopLeft: [24, 74], paddingBottomRight: [24, offsetHeight + 28] };
+  const beside = { paddingTopLeft: [offsetWidth + 24, 44], paddingBottomRight: [56, 28] };
   const zoom = (padding) => map.getBoundsZoom(bounds, false, L.point(padding.paddingTopLeft).add(padding.paddingBottomRight));
   return narrow.matches || zoom(above) > zoom(beside) ? above : beside;
 }

@@ -6,6 +6,8 @@ import { drawSymbol } from "./symbols.js";
 /** With more links than this on screen, lines are one pixel wide, which is many times faster. */
 const HAIRLINE_LINKS = 25000;
 const MOST_SYMBOLS = 20000;
+const SMALLEST = { sources: 0.7, findings: 0.45, components: 0.45 };
+const MOST_ON_TOP = 600;
 const LINKS_PER_STROKE = 64;
 
 /** Draw the layers, and give what is on screen: each layer's rows by colour and symbol size. */
@@ -14,6 +16,10 @@ export function paintNetwork(pen, view, state) {
     .filter((layer) => !state.hidden.has(layer.key))
     .map((layer) => onScreen(layer, view, state));
   const crowd = Math.max(0, ...scene.map(({ total }) => total));
+  const aboutNodes = state.check || state.measure.values.nodes;
+  // A crowd of bridges would hide the colours of the roads that they carry, so it goes beneath.
+  const beneath = ({ layer, total }) => layer.key === "components" && total > MOST_ON_TOP && aboutNodes;
+  scene.sort((a, b) => !beneath(a) - !beneath(b));
   for (const part of scene) {
     if (part.layer.key === "links") paintLinks(pen, view, part);
     else paintPoints(pen, view, part, part.layer.key === "nodes" ? crowd : part.total);
@@ -34,7 +40,7 @@ const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
 function paintLinks(pen, view, { layer, palette, groups, total }) {
   const hairline = total > HAIRLINE_LINKS;
-  const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1, 3);
+  const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1.5, 3);
   pen.lineJoin = hairline ? "bevel" : "round";
   groups.forEach((rows, index) => {
     const dashed = index === palette.dry && !hairline;
@@ -49,9 +55,17 @@ function paintLinks(pen, view, { layer, palette, groups, total }) {
   });
   pen.setLineDash([]);
   if (view.zoom < 14 || hairline) return;
-  pen.strokeStyle = INK;
-  pen.lineWidth = 1.3;
-  for (const row of groups.flat()) if (layer.table.directed[row]) paintArrows(pen, view, layer.table, row);
+  pen.beginPath();
+  for (const row of groups.flat()) if (layer.table.directed[row]) traceArrows(pen, view, layer.table, row);
+  restroke(pen, ["#fff", 3], [INK, 1.3]);
+}
+
+/** Stroke the path once for each [colour, width]. */
+function restroke(pen, ...strokes) {
+  for (const stroke of strokes) {
+    [pen.strokeStyle, pen.lineWidth] = stroke;
+    pen.stroke();
+  }
 }
 
 function strokeLinks(pen, view, links, rows) {
@@ -74,9 +88,8 @@ function traceLink(pen, view, { x, y, first }, row) {
   }
 }
 
-function paintArrows(pen, view, { x, y, first }, row) {
+function traceArrows(pen, view, { x, y, first }, row) {
   let next = 22;
-  pen.beginPath();
   for (let v = first[row] + 1; v < first[row + 1]; v++) {
     const fromX = view.px(x[v - 1]), fromY = view.py(y[v - 1]);
     const dx = view.px(x[v]) - fromX, dy = view.py(y[v]) - fromY;
@@ -91,16 +104,18 @@ function paintArrows(pen, view, { x, y, first }, row) {
     }
     next -= length;
   }
-  pen.stroke();
 }
 
 /** Symbols shrink as they crowd. Nodes that would only blot out their links wait for a zoom. */
 function paintPoints(pen, view, part, crowd) {
   const { layer, palette, groups } = part;
   const nodes = layer.key === "nodes";
-  if (nodes && crowd > MOST_SYMBOLS) return void (part.groups = []);
+  if (nodes && crowd > MOST_SYMBOLS) {
+    part.groups = [];
+    return;
+  }
   const share = room(view, crowd) / (nodes ? 50 : 110);
-  part.radius = layer.size * clamp(share, layer.key === "sources" ? 0.7 : 0.3, 1);
+  part.radius = layer.size * clamp(share, SMALLEST[layer.key] ?? 0.35, 1);
   pen.lineJoin = "round";
   groups.forEach((rows, index) => {
     pen.fillStyle = palette.colours[index];
@@ -119,15 +134,11 @@ export function paintSelection(pen, view, state) {
   if (layer.key === "links") {
     pen.beginPath();
     traceLink(pen, view, layer.table, row);
-    for (const [stroke, width] of [[INK, 11], ["#fff", 8], [colour, 4]]) {
-      pen.strokeStyle = stroke;
-      pen.lineWidth = width;
-      pen.stroke();
-    }
+    restroke(pen, [INK, 11], ["#fff", 8], [colour, 4]);
     return;
   }
   const x = view.px(layer.table.x[row]), y = view.py(layer.table.y[row]);
-  drawSymbol(pen, "circle", x, y, 13, INK);
-  drawSymbol(pen, "circle", x, y, 10.5, "#fff");
-  drawSymbol(pen, layer.shape, x, y, 6.5, colour);
+  drawSymbol(pen, "circle", x, y, 12.5, INK);
+  drawSymbol(pen, "circle", x, y, 9, "#fff");
+  drawSymbol(pen, layer.shape, x, y, 6, colour);
 }

@@ -2,10 +2,11 @@
 
 import { outline, project } from "./geometry.js";
 import { layersOf } from "./layers.js";
-import { SAFE, classOf, measuresOf } from "./measures.js";
+import { classOf, measuresOf } from "./measures.js";
 
 export const INK = "#17212e";
-export const PLAIN = "#a9b2bd";
+export const SUPPLIED = "#86a8cc";
+const PLAIN = "#a9b2bd";
 const FADED = "#d9dde2";
 const KIND_COLOURS = ["#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c"];
 
@@ -71,10 +72,11 @@ export class State extends L.Evented {
       return { colours, of: (row) => (this.hiddenKinds.has(codes[row]) ? -1 : codes[row]) };
     }
     const dry = this.hidden.has("dry") ? -1 : 2;
-    const plain = !this.check ? PLAIN : layer.key === "components" ? "#56616f" : SAFE;
+    const plain = !this.check ? PLAIN : layer.key === "components" ? "#56616f" : SUPPLIED;
     const faded = layer.key === "links" ? 0 : -1;
     const values = measure?.values[layer.source];
     const of = (row) => {
+      if (layer.key === "nodes" && measure && !values) return -1;
       if (layer.dry(row)) return dry;
       const level = values ? classOf(measure, values[row]) : -1;
       return threshold && level < threshold ? faded : level < 0 ? 1 : level + 3;
