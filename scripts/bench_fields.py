@@ -66,7 +66,7 @@ def los_angeles(data: Path, kind: str) -> Network:
 
 def mesh(links: int) -> Network:
     """A square grid of cast-iron pipes, 45 km wide over the rupture and fed at four places."""
-    side = round(np.sqrt(links / 2) + 0.5)
+    side = int(np.ceil((1 + np.sqrt(1 + 2 * links)) / 2))
     lon, lat = np.meshgrid(np.linspace(-118.75, -118.26, side), np.linspace(34.0, 34.405, side))
     nodes = np.stack([lon, lat], axis=-1)
     pairs = [np.stack([nodes[:, :-1], nodes[:, 1:]], 2), np.stack([nodes[:-1], nodes[1:]], 2)]

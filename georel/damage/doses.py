@@ -33,8 +33,8 @@ class Doses:
         terms = outcomes.terms
         self.tables = tables
         self.given = np.minimum(outcomes.given, 2 * _CERTAIN).astype(F)
-        self.starts = np.searchsorted(outcomes.outcome, np.arange(len(self.given) + 1))
-        self.probe = outcomes.probe
+        self._starts = np.searchsorted(outcomes.outcome, np.arange(len(self.given) + 1))
+        self._probe, self._measure = outcomes.probe, terms.measure
         self._ends = outcomes.last_of_cause()
         self._table = (terms.curve * _ENTRIES).astype(np.uint32)
         offset = (-terms.log_median / terms.beta - LOWEST) * PER_UNIT
@@ -45,22 +45,27 @@ class Doses:
 
         `magnitude` picks the tables, for all fields or for each.
         """
-        return self._look_up(levels, self.probe, magnitude, self.given)
+        return self._look_up(levels, self._probe, self._line, magnitude, self.given)
 
-    def of_terms(self, levels: Floats, magnitude: int) -> Floats:
-        """The earthquake's share of the doses, from ln intensity as terms × fields."""
-        return self._look_up(levels, np.arange(len(levels)), magnitude, np.zeros_like(self.given))
+    def of_normals(self, normals: Floats, centre: Floats, sigma: Floats, magnitude: int) -> Floats:
+        """The earthquake's doses where a term's level is centre + sigma × its measure's normal."""
+        line = self._line.copy()
+        line[:, 0] += line[:, 1] * centre
+        line[:, 1] *= sigma
+        return self._look_up(normals, self._measure, line, magnitude, np.zeros_like(self.given))
 
     def by_term(self, level: Floats, magnitude: int) -> Floats:
         """Roughly, each term's dose at its own ln intensity."""
         entry = np.clip(self._line[:, 0] + self._line[:, 1] * level, 0, _ENTRIES - 1).astype(int)
         return self._line[:, 2] * self.tables[magnitude].ravel()[self._table + entry]
 
-    def _look_up(self, levels: Floats, row: Ints, magnitude: Ints | int, given: Floats) -> Floats:
+    def _look_up(
+        self, levels: Floats, row: Ints, line: Floats, magnitude: Ints | int, given: Floats
+    ) -> Floats:
         doses = np.empty((len(given), FIELDS_PER_BATCH), F)
         shift = (_ONE_TABLE + magnitude * self.tables[0].size).astype(np.uint32)
-        terms = (row, self._table, self._line, self._ends)
-        _add_up(self.starts, *terms, self.tables.ravel(), shift, levels, given, doses)
+        terms = (self._starts, row, self._table, line, self._ends)
+        _add_up(*terms, self.tables.ravel(), shift, levels, given, doses)
         return doses
 
 

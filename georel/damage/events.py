@@ -76,8 +76,8 @@ class ManyEarthquakes(Loading):
         return Probes.of(self.exposure.spots, outcomes.probes, self.settings.off_grid).centres()
 
     def _survey(self, reported: Outcomes, inspect: Inspector) -> tuple[Average, Floats]:
-        probes, doses = self.probes(reported), Doses(reported, self.tables)
-        quadrature = Quadrature(reported, doses, probes, self.settings.clustered_soil)
+        probes = self.probes(reported)
+        quadrature = Quadrature(reported, self.tables, probes, self.settings.clustered_soil)
         sums, harm = np.zeros((2, len(reported.given))), np.zeros(len(self.shares))
         at_rest = -np.expm1(-reported.given)
         for number in np.flatnonzero(self.shares).tolist():

@@ -62,6 +62,12 @@ class Outcomes:
     probes: Ints
     """The pairs of spot and measure that matter, as spot × len(MEASURES) + measure."""
 
+    def only(self, wanted: Bools) -> "Outcomes":
+        """Some of the outcomes, numbered anew, over the same probes."""
+        kept = np.flatnonzero(wanted[self.outcome])
+        outcome, terms = (np.cumsum(wanted) - 1)[self.outcome[kept]], self.terms.take(kept)
+        return Outcomes(self.given[wanted], outcome, terms, self.probe[kept], self.probes)
+
     def rows_of(self, other: "Outcomes") -> Ints:
         """Where the probes of other outcomes are among these."""
         return np.searchsorted(self.probes, other.probes)

@@ -28,14 +28,14 @@ def latent_form(
     stand_in[unless[:, 1]] = unless[:, 0]
     outcomes, row = np.unique(stand_in[components], return_inverse=True)
 
-    strands = np.flatnonzero(np.isin(quadrature.strands // len(MEASURES), outcomes))
-    outcome, measure = np.divmod(quadrature.strands[strands], len(MEASURES))
-    owner = np.searchsorted(outcomes, outcome)
-    term = quadrature.central_terms(found.share)[strands]
+    strands = quadrature.strands
+    wanted = np.isin(strands.outcome, outcomes)
+    owner, measure = np.searchsorted(outcomes, strands.outcome[wanted]), strands.measure[wanted]
+    term = strands.central_terms(found.share)[wanted]
     tau, phi = motion[1, quadrature.outcomes.probe[term]], found.phi[term]
     sigma = np.maximum(np.hypot(tau, phi), np.finfo(float).tiny)
     tau, phi = tau / sigma, phi / sigma
-    shaking = within_event_correlation(quadrature.positions[term], measure, clustered=clustered)
+    shaking = within_event_correlation(strands.positions[term], measure, clustered=clustered)
     shaking *= np.outer(phi, phi)
     shaking += AT_ONE_SITE[np.ix_(measure, measure)] * np.outer(tau, tau)
 
@@ -45,7 +45,7 @@ def latent_form(
     excess = np.sqrt(np.maximum(np.diag(correlation), 1))
     correlation /= np.outer(excess, excess)
     np.fill_diagonal(correlation, 1)
-    exact = np.isin(outcome, quadrature.outcomes.outcome[quadrature.plain]).all()
+    exact = quadrature.plain[strands.outcome[wanted]].all()
     return Latent(
         found.average.failure[components],
         correlation[np.ix_(row, row)],

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -104,8 +105,8 @@ class OneEarthquake(Loading):
         """By quadrature, if there is scatter."""
         if not self.scattered:
             return self.at_median()
-        doses, clustered = self.doses(self.reported), self.settings.clustered_soil
-        return Quadrature(self.reported, doses, self.probes, clustered).over(self.motion).average
+        tables, clustered = self._tables, self.settings.clustered_soil
+        return Quadrature(self.reported, tables, self.probes, clustered).over(self.motion).average
 
     def at_median(self) -> Average:
         """From the curves themselves, at every point."""
@@ -125,7 +126,11 @@ class OneEarthquake(Loading):
 
     def doses(self, outcomes: Outcomes) -> Doses:
         """The fast form of some outcomes, at this magnitude."""
-        return Doses(outcomes, tabulate(self.exposure.curves, np.array([self.magnitude])))
+        return Doses(outcomes, self._tables)
+
+    @cached_property
+    def _tables(self) -> Floats:
+        return tabulate(self.exposure.curves, np.array([self.magnitude]))
 
     def _median_dose(self, outcomes: Outcomes) -> Floats:
         terms, counts = outcomes.terms, self.probes.spots.counts
@@ -177,7 +182,7 @@ class ScatteredChances(FieldChances):
     def latent(self, components: Ints) -> Latent:
         """Exact for lognormal curves; other components take an equivalent one."""
         view = self.components
-        quadrature = Quadrature(view.outcomes, self.doses, self.probes, self.clustered)
+        quadrature = Quadrature(view.outcomes, self.doses.tables, self.probes, self.clustered)
         return latent_form(quadrature, self.motion, view.unless, components, self.clustered)
 
 

@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 from georel.core.arrays import Floats, Ints
 from georel.damage import lattice
 from georel.damage.doses import Doses, to_failure
-from georel.damage.exposure import LOGNORMAL, Outcomes
+from georel.damage.exposure import LOGNORMAL, Outcomes, Terms
 from georel.damage.probes import Probes
 from hazard.base import MEASURES
 from hazard.fields.covariance import AT_ONE_SITE, decay_per_km, positions_km
@@ -22,11 +22,11 @@ from hazard.fields.covariance import AT_ONE_SITE, decay_per_km, positions_km
 _BLOCKS = {1: 1, 2: 32, 3: lattice.BLOCKS, 4: lattice.BLOCKS}
 """Blocks of nodes, by the most measures that one outcome depends on."""
 _FEWEST_BLOCKS = 4
-_MOST_PAIRED = 32
+_MOST_PAIRED = 16
 
 
 class Average(NamedTuple):
-    """For each outcome, its chance and its expected dose."""
+    """For each outcome, its chance and its expected dose (0 where a closed form was used)."""
 
     failure: Floats
     dose: Floats
@@ -44,28 +44,48 @@ class Marginals(NamedTuple):
     """Of each term: roughly, its dose."""
 
 
+class Strands:
+    """Groups the terms of each outcome by measure: each group shares one normal."""
+
+    def __init__(self, outcomes: Outcomes, probes: Probes, clustered: bool) -> None:
+        keys = outcomes.outcome * len(MEASURES) + outcomes.terms.measure
+        keys, self.of_term = np.unique(keys, return_inverse=True)
+        self.outcome, self.measure = np.divmod(keys, len(MEASURES))
+        self.positions = positions_km(*probes.spots.centre.T)[outcomes.probe]
+        """Of each term."""
+        self._order = np.argsort(self.of_term, kind="stable")
+        self._starts = np.searchsorted(self.of_term[self._order], np.arange(len(keys) + 1))
+        self._decay = np.diag(decay_per_km(clustered=clustered))[self.measure]
+
+    def coherence(self, share: Floats) -> Floats:
+        """For each term, the mean correlation of two spots of its strand, drawn by `share`."""
+        mean = _coherence(self._starts, self._order, self.positions, share, self._decay)
+        return mean[self.of_term]
+
+    def central_terms(self, share: Floats) -> Ints:
+        """For each strand, the term that halves its dose."""
+        total = np.bincount(self.of_term, share)[self.of_term]
+        even = 1 / np.diff(self._starts)[self.of_term]
+        running = np.cumsum(np.divide(share, total, even, where=total > 0)[self._order])
+        return self._order[np.searchsorted(running, np.arange(len(self.outcome)) + 0.4999)]
+
+
 class Quadrature:
     """Averages some outcomes over the scatter of any earthquake."""
 
-    def __init__(self, outcomes: Outcomes, doses: Doses, probes: Probes, clustered: bool) -> None:
-        self.outcomes, self.doses = outcomes, doses
-        terms = outcomes.terms
-        self.positions = positions_km(*probes.spots.centre[outcomes.probe].T)
-        self.strands, self.strand = np.unique(
-            outcomes.outcome * len(MEASURES) + terms.measure, return_inverse=True
-        )
-        """A strand is an outcome's terms in one measure."""
-        self._order = np.argsort(self.strand, kind="stable")
-        self._starts = np.searchsorted(self.strand[self._order], np.arange(len(self.strands) + 1))
-        self._decay = np.diag(decay_per_km(clustered=clustered))[self.strands % len(MEASURES)]
-        self._blocks = _BLOCKS[np.bincount(self.strands // len(MEASURES)).max()]
-        present = np.flatnonzero(np.bincount(terms.measure))[::-1].tolist()
+    def __init__(self, outcomes: Outcomes, tables: Floats, probes: Probes, clustered: bool) -> None:
+        self.outcomes, self.strands = outcomes, Strands(outcomes, probes, clustered)
+        terms, count = outcomes.terms, len(outcomes.given)
+        whole = (terms.curve == LOGNORMAL) & (terms.weight == 1)
+        self.plain = (np.bincount(outcomes.outcome, minlength=count) == 1) & (outcomes.given == 0)
+        """True for the outcomes that follow one lognormal curve."""
+        self.plain[outcomes.outcome[~whole]] = False
+        self._open = ~self.plain[outcomes.outcome]
+        self._plain_terms = terms.take(np.flatnonzero(~self._open))
+        self._doses = Doses(outcomes.only(~self.plain), tables)
+        self._blocks = _BLOCKS[np.bincount(self.strands.outcome).max()]
+        present = np.unique(terms.measure)[::-1].tolist()
         self._measures = tuple(present) if self._blocks > 1 else ()
-        alone = (np.diff(doses.starts) == 1) & (outcomes.given == 0)
-        self.plain = np.flatnonzero(
-            alone[outcomes.outcome] & (terms.curve == LOGNORMAL) & (terms.weight == 1)
-        )
-        """The terms that alone make an outcome, by one lognormal curve."""
 
     def over(
         self, motion: Floats, magnitude: int = 0, effort: float = 1, turn: int = 0
@@ -76,36 +96,20 @@ class Quadrature:
         `turn` picks which.
         """
         centre, tau, phi = motion[:, self.outcomes.probe]
-        sigma = np.hypot(tau, phi)
-        share = self.doses.by_term(centre + sigma, magnitude).astype(float)
-        kept = _coherence(self._starts, self._order, self.positions, share, self._decay)
-        phi = phi * np.sqrt(kept[self.strand])
-        narrowed = np.hypot(tau, phi)
-        dose = self._mean_dose(centre, sigma, magnitude)
-        scale = np.ones(len(dose), np.float32)
-        if kept.min() < 1:
-            plain = self._mean_dose(centre, narrowed, magnitude)
-            np.divide(dose, plain, out=scale, where=plain > 0)
-        moments = np.zeros((len(dose), 1 + len(MEASURES)))
-        total = 0.0
-        for block in self._some_blocks(effort, turn):
-            normals, weight = lattice.nodes(self._measures, block)
-            doses = self._quake_doses(centre, narrowed, normals, magnitude)
-            doses *= scale[:, None]
-            doses += self.doses.given[:, None]
-            factors = (np.vstack([np.ones(len(weight)), normals]) * weight).T
-            moments += to_failure(doses) @ factors.astype(np.float32)
-            total += weight.sum()
-        failure, loading = _probit_form(moments / total)
-        self._apply_closed_form(centre, sigma, failure, loading)
-        return Marginals(Average(failure, dose), loading, phi, share)
+        sigma, open_, plain = np.hypot(tau, phi), self._open, self.plain
+        share = np.ones(len(centre))
+        share[open_] = self._doses.by_term((centre + sigma)[open_], magnitude)
+        phi = phi * np.sqrt(self.strands.coherence(share))
+        spreads = np.array([centre, sigma, np.hypot(tau, phi)])[:, open_]
 
-    def central_terms(self, share: Floats) -> Ints:
-        """For each strand, the term that halves its dose."""
-        total = np.bincount(self.strand, share)[self.strand]
-        even = 1 / np.diff(self._starts)[self.strand]
-        running = np.cumsum(np.divide(share, total, even, where=total > 0)[self._order])
-        return self._order[np.searchsorted(running, np.arange(len(self.strands)) + 0.4999)]
+        failure, dose = np.zeros((2, len(plain)))
+        loading = np.zeros((len(plain), len(MEASURES)))
+        moments, dose[~plain] = self._integrate(spreads, magnitude, self._some_blocks(effort, turn))
+        failure[~plain], loading[~plain] = _probit_form(moments)
+        failure[plain], loading[plain] = _closed_form(
+            self._plain_terms, centre[~open_], sigma[~open_]
+        )
+        return Marginals(Average(failure, dose), loading, phi, share)
 
     def _some_blocks(self, effort: float, turn: int) -> range:
         wanted = 2 ** int(np.log2(max(effort * self._blocks, _FEWEST_BLOCKS)))
@@ -113,26 +117,33 @@ class Quadrature:
         first = turn * count % lattice.BLOCKS
         return range(first, first + count)
 
-    def _quake_doses(
-        self, centre: Floats, sigma: Floats, normals: Floats, magnitude: int
-    ) -> Floats:
-        levels = normals[self.outcomes.terms.measure]
-        levels *= sigma.astype(np.float32)[:, None]
-        levels += centre.astype(np.float32)[:, None]
-        return self.doses.of_terms(levels, magnitude)
-
-    def _mean_dose(self, centre: Floats, sigma: Floats, magnitude: int) -> Floats:
+    def _integrate(self, spreads: Floats, magnitude: int, blocks: range) -> tuple[Floats, Floats]:
+        """The means of the chance and of the chance times each normal; and the mean dose."""
+        centre, sigma, narrowed = spreads
         normals, weight = lattice.nodes((), 0)
-        doses = self._quake_doses(centre, sigma, normals, magnitude)
-        return (doses @ (weight / weight.sum()).astype(np.float32)).astype(float)
+        weight = (weight / weight.sum()).astype(np.float32)
+        dose, short = (
+            self._doses.of_normals(normals, centre, spread, magnitude) @ weight
+            for spread in (sigma, narrowed)
+        )
+        scale = np.divide(dose, short, np.ones_like(dose), where=short > 0)
+        moments, total = np.zeros((len(dose), 1 + len(MEASURES))), 0.0
+        for block in blocks:
+            normals, weight = lattice.nodes(self._measures, block)
+            doses = self._doses.of_normals(normals, centre, narrowed, magnitude)
+            doses *= scale[:, None]
+            doses += self._doses.given[:, None]
+            factors = np.vstack([weight, normals * weight]).astype(np.float32)
+            moments += to_failure(doses) @ factors.T
+            total += weight.sum()
+        return moments / total, dose
 
-    def _apply_closed_form(
-        self, centre: Floats, sigma: Floats, failure: Floats, loading: Floats
-    ) -> None:
-        terms, outcome = self.outcomes.terms.take(self.plain), self.outcomes.outcome[self.plain]
-        total = np.hypot(terms.beta, sigma[self.plain])
-        failure[outcome] = ndtr((centre[self.plain] - terms.log_median) / total)
-        loading[outcome] = AT_ONE_SITE[terms.measure] * (sigma[self.plain] / total)[:, None]
+
+def _closed_form(terms: Terms, centre: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+    """The chances and loadings of lognormal curves."""
+    total = np.hypot(terms.beta, sigma)
+    failure = ndtr((centre - terms.log_median) / total)
+    return failure, AT_ONE_SITE[terms.measure] * (sigma / total)[:, None]
 
 
 def _probit_form(moments: Floats) -> tuple[Floats, Floats]:

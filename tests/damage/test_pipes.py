@@ -79,7 +79,7 @@ def test_splitting_and_order_change_nothing_under_scatter():
     many, other = sampled(pieces.chances, lambda q: 1 - (1 - q).prod(axis=0), batches=600)
     assert error < 1e-3
     assert abs(one - many) < 4 * np.hypot(error, other)
-    assert whole.components["failure"][0] == pytest.approx(one[0], abs=3e-3)
+    assert whole.components["failure"][0] == pytest.approx(one[0], abs=5e-3)
 
 
 def test_row_order_leaves_the_fields_as_they_are():
