@@ -92,7 +92,7 @@ def _loss(loss: dict[str, Any]) -> str:
     if "annual" in loss:
         return f"{_amount(loss['annual'])} {whole} a year on average"
     spread = ", ".join(_amount(loss[name]) for name in ("p05", "p50", "p95"))
-    return f"{_amount(loss['mean'])} {whole} on average; 5th, 50th, 95th percentiles (sampled) {spread}"
+    return f"{_amount(loss['mean'])} {whole} on average (5th, 50th, 95th percentiles: {spread})"
 
 
 def _comparison(table: pd.DataFrame) -> list[str]:

@@ -89,9 +89,15 @@ def with_users_columns(
     return pd.concat([table, pd.DataFrame(added, index=table.index)], axis=1), list(added)
 
 
+def assets(network: Network) -> gpd.GeoDataFrame:
+    """The attached bridges and facilities, before any earthquake."""
+    attached = network.assets[network.assets["attached"].to_numpy(bool)]
+    return with_place(attached[["kind", "id", "class", "geometry"]], 3)
+
+
 def asset_table(components: pd.DataFrame, layer: Points, name: str) -> tuple[pd.DataFrame, Any]:
     """The components that came from the layer of bridges or facilities, and their rows in it."""
-    kinds = ["bridge"] if name == "bridges" else ["facility"]
+    kinds = ["bridge" if name == "bridges" else "facility", "tunnel"]
     row_of = layer.frame.drop_duplicates("id").set_index("id")["row"]
     table = components[components["kind"].isin(kinds) & components["id"].isin(row_of.index)]
     return table.dropna(axis=1, how="all") if len(table) else table, row_of[table["id"]].to_numpy()

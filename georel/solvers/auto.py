@@ -1,17 +1,93 @@
-"""Chooses the strongest guarantee that fits the tolerance and the time."""
+"""Chooses the strongest guarantee that fits the tolerance and the time.
 
+The choice rests on forecasts of the work, not on the clock, so it is the same on every machine.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from georel.batches.run import Deadline
 from georel.core.chances import Chances
+from georel.core.errors import TooLargeError
 from georel.core.estimate import Estimate
 from georel.core.question import Question
 from georel.core.system import System
-from georel.solvers import sample
+from georel.solvers import dprpm, exact, order, rare, sample
+from georel.solvers.bounding import field_count
+from georel.solvers.intervals import Z
+from georel.solvers.stopping import widest
+
+_PATIENCE = 30.0
+"""Seconds that a stronger guarantee may cost where there is no time limit."""
+_SHARE = 0.5
+"""The share of the time left that one attempt may use, so that sampling can still follow."""
+_MOST_DPRPM_WORK = 50_000
+"""Links × fields up to which dPrPm is tried on the chance that its gap closes."""
+_MOST_PLAIN_WORK = 2e10
+"""Link-worlds, a few seconds' worth, beyond which the rare-failure sampler is the better one."""
+
+Attempt = tuple[Callable[[Question], Estimate], str]
 
 
 def solve(system: System, chances: Chances, question: Question) -> Estimate:
-    """Solve by the best method."""
-    return best_sampler(system, chances, question)
+    """Try exact, then certain bounds, then sampling; the estimate says why."""
+    if question.samples is not None:
+        return replace(sample.solve(system, chances, question), reason="--samples asks for it.")
+    sampled = chances.listed() is None
+    if sampled and (question.relative_tolerance is None or chances.annual_rate is not None):
+        reason = "the fields are sampled, so no method can promise more, and this is the fastest."
+        return replace(sample.solve(system, chances, question), reason=reason)
+    deadline = Deadline(question.time_limit)
+    for attempt, reason in _attempts(system, chances, question):
+        left = deadline.left()
+        try:
+            estimate = attempt(replace(question, time_limit=left and _SHARE * left))
+        except TooLargeError:
+            continue
+        half_width = (estimate.upper - estimate.lower) / 2
+        if widest(half_width, estimate.failure, question) <= 1:
+            cut_short = estimate.method == "exact" and estimate.guarantee == "bounds"
+            return replace(estimate, reason=_CUT_SHORT if cut_short else reason)
+    estimate = best_sampler(system, chances, replace(question, time_limit=deadline.left()))
+    reason = "an exact answer does not fit the time or memory, and no bounds are narrow enough"
+    return replace(estimate, reason="; ".join(filter(None, [reason, estimate.reason[:-1]])) + ".")
+
+
+_CUT_SHORT = "the exact answer passed its budget, but its bounds are within the tolerance."
+
+
+def _attempts(system: System, chances: Chances, question: Question) -> Iterator[Attempt]:
+    """The methods worth trying before sampling, strongest first."""
+    fields = field_count(chances)
+    if not exact.refusal(system, chances, question):
+        plan = exact.plan(system, chances, question)
+        seconds = _PATIENCE if question.time_limit is None else _SHARE * question.time_limit
+        if plan.fits and plan.size.seconds(fields) <= seconds:
+            reason = "the network is narrow enough to solve exactly"
+            reason += " in each sampled field." if chances.listed() is None else "."
+            yield lambda asked: exact.solve(system, chances, asked, plan), reason
+    if chances.listed() is None:
+        return
+    if order.forecast(system, chances, question).closes:
+        reason = "too wide for exact, but so few components fail that certain bounds close."
+        yield lambda asked: order.solve(system, chances, asked), reason
+    if system.n_links * fields <= _MOST_DPRPM_WORK and not dprpm.refusal(system, chances, question):
+        reason = "too wide for exact, but with no cycles, so that certain bounds close."
+        yield lambda asked: dprpm.solve(system, chances, asked), reason
 
 
 def best_sampler(system: System, chances: Chances, question: Question) -> Estimate:
-    """Sample."""
-    return sample.solve(system, chances, question)
+    """Plain sampling, unless a relative tolerance asks about failures too rare for it."""
+    relative = question.relative_tolerance
+    if relative is None or question.samples is not None or rare.refusal(system, chances, question):
+        return sample.solve(system, chances, question)
+    pilot = sample.solve(system, chances, replace(question, relative_tolerance=None, tolerance=0.5))
+    rarest = pilot.failure[question.watched(system.n_nodes)].min(initial=1.0)
+    with np.errstate(divide="ignore"):
+        worlds = np.divide(Z**2, relative**2 * max(rarest, question.relative_floor))
+    if worlds * (system.n_links + 1) <= _MOST_PLAIN_WORK:
+        return sample.solve(system, chances, question)
+    estimate = rare.solve(system, chances, question)
+    return replace(estimate, reason="some failures are too rare for plain sampling.")

@@ -12,7 +12,13 @@ from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields
 from georel.core.estimate import Estimate
 from georel.core.question import Question
 from georel.solvers import intervals
-from georel.solvers.stopping import PILOT_BATCHES, Schedule, sample_until_narrow, widest
+from georel.solvers.stopping import (
+    FEWEST_BATCHES,
+    PILOT_BATCHES,
+    Schedule,
+    sample_until_narrow,
+    widest,
+)
 
 Evaluate = Callable[[Floats], tuple[Floats, Floats]]
 """Components × fields of failure chances in; nodes × fields of low and high failure chances out.
@@ -70,7 +76,7 @@ def _over_sample(evaluate: Evaluate, chances: Chances, question: Question, metho
         low, high = np.clip(tally.mean[[0, -1]], 0, 1)
         return widest(np.maximum(low - lower[0], upper[-1] - high), high, question)
 
-    fixed = question.samples and max(2, math.ceil(question.samples / FIELDS_PER_BATCH))
+    fixed = question.samples and max(FEWEST_BATCHES, math.ceil(question.samples / FIELDS_PER_BATCH))
     schedule = Schedule(PILOT_BATCHES, _MOST_BATCHES, fixed)
     tally, warnings = sample_until_narrow(work, excess, schedule, question)
     lower, upper = intervals.of_fields(tally)

@@ -14,6 +14,8 @@ from georel.core.question import Question
 
 PILOT_BATCHES = 32
 """Batches of fields in a pilot: enough to judge the spread between them."""
+FEWEST_BATCHES = 8
+"""With fewer, the spread between batches is so uncertain that the limits say nothing."""
 _MARGIN = 1.15
 """Planned work over the pilot's forecast, so that a third stage is seldom needed."""
 _MOST_GROWTH = 256

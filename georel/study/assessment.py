@@ -70,7 +70,7 @@ def assess_scenarios(
     named |= _scenario_tables(nodes, outcomes)
     if rate is not None and estimate.losses is not None:
         named["exceedance"] = exceedance_curve(estimate.losses, rate)
-    named, users = with_inputs(network, notes, named, columns)
+    named, users = with_inputs(network, notes, named, named["components"], columns)
     figures = network_figures(network) | first.figures
     figures |= {"seed": settings.seed, "sensitivity": doubt.readings, "user_columns": users}
     return Tables.of(named, run_record("run", figures, notes))

@@ -29,7 +29,8 @@ def build(layer: Any, settings: NetworkSettings, watcher: Watcher) -> Network:
 def check_tables(network: Network) -> Tables:
     """What the network check shows."""
     nodes, links = network_tables.node_table(network), network_tables.link_table(network)
-    named, users = with_inputs(network, network.notes, {"nodes": nodes, "links": links}, {})
+    named = {"nodes": nodes, "links": links}
+    named, users = with_inputs(network, network.notes, named, network_tables.assets(network), {})
     figures = network_figures(network) | {"user_columns": users}
     return Tables.of(named, run_record("check", figures, network.notes))
 
@@ -47,9 +48,13 @@ def network_figures(network: Network) -> dict[str, Any]:
 
 
 def with_inputs(
-    network: Network, notes: Notes, named: dict[str, pd.DataFrame], answers: dict[str, Floats]
+    network: Network,
+    notes: Notes,
+    named: dict[str, pd.DataFrame],
+    assets: pd.DataFrame,
+    answers: dict[str, Floats],
 ) -> tuple[dict[str, pd.DataFrame], dict[str, list[str]]]:
-    """Add the customers, the findings and the user's own columns; and say which those are."""
+    """Add the customers, findings and assets, with the user's own columns; and name those."""
     layers = network.layers
     further = {
         "customers": network_tables.customer_table(network, answers),
@@ -61,8 +66,8 @@ def with_inputs(
     if network.sites is not None and layers.customers is not None:
         origins["customers"] = network.sites["row"], layers.customers.attributes
     for name, layer in (("bridges", layers.bridges), ("facilities", layers.facilities)):
-        if layer is not None and "components" in named:
-            named[name], rows = network_tables.asset_table(named["components"], layer, name)
+        if layer is not None:
+            named[name], rows = network_tables.asset_table(assets, layer, name)
             origins[name] = rows, layer.attributes
     users = {}
     for name, (rows, attributes) in origins.items():

@@ -1,4 +1,4 @@
-"""Each command's work, from settings as given to a Result. The Python calls and the CLI share it."""
+"""Each command's work, from settings as given to a Result, for Python and the command line."""
 
 from pathlib import Path
 from typing import Any

@@ -16,7 +16,7 @@ _REACH_M = 2000.0
 def find_targets(
     targets: tuple[str, ...], nodes: pd.DataFrame, sites: pd.DataFrame | None, notes: Notes
 ) -> Ints | None:
-    """Positions in the table of nodes: by a node's id, a customer's id, or the nearest to a place."""
+    """Positions among the nodes: by a node's id, a customer's id, or the nearest to a place."""
     if not targets:
         return None
     found = np.unique([_find(target, nodes, sites, notes) for target in targets])

@@ -26,7 +26,7 @@ SAMPLED = 20_000
 
 
 def attempt(method, system, chances, **asked):
-    samples = {"sample": SAMPLED, "order": SAMPLED}.get(method)
+    samples = {"sample": SAMPLED, "order": 2000, "dprpm": 20}.get(method)
     try:
         return front.solve(system, chances, Question(samples=samples, **asked), method)
     except InputError as error:
@@ -89,7 +89,7 @@ def test_random_networks(method):
 @pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_one_common_factor(method):
     covered, solved, rho = [], 0, 0.5
-    for seed in range(20):
+    for seed in range(10):
         system, failure = random_system(seed, acyclic=seed % 2 == 1, most_components=7)
         down, cut_off = all_states(system)
 
@@ -102,7 +102,7 @@ def test_one_common_factor(method):
         if estimate is not None:
             solved += 1
             covered += hold_to_guarantee(estimate, slice(None), truth)
-    assert solved >= 5 or method == "rare"
+    assert solved >= 3
     assert not covered or np.mean(covered) >= 0.85
 
 

@@ -91,12 +91,12 @@ class Given:
         try:
             return kind.model_validate(values, context=context)
         except ValidationError as error:
-            raise InputError(self._explain(error.errors()[0])) from None
+            raise InputError(self._explain(error.errors()[0], set(values))) from None
 
-    def _explain(self, error: Mapping[str, Any]) -> str:
+    def _explain(self, error: Mapping[str, Any], keys: set[str]) -> str:
         message = error["msg"].removeprefix("Value error, ").rstrip(".")
         if not error["loc"]:
-            return f"{self.file}: {message}." if self.file else f"{message}."
+            return f"{self.file}: {message}." if keys - self.typed else f"{message}."
         name = str(error["loc"][0])
         if error["type"] != "value_error":
             message = f"{message.replace('Input should', 'it should')}, not {self.values[name]!r}"

@@ -15,7 +15,13 @@ from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers import intervals
 from georel.solvers.sample.worlds import Counter, Worlds
-from georel.solvers.stopping import PILOT_BATCHES, Schedule, sample_until_narrow, widest
+from georel.solvers.stopping import (
+    FEWEST_BATCHES,
+    PILOT_BATCHES,
+    Schedule,
+    sample_until_narrow,
+    widest,
+)
 
 _PILOT_WORLDS = 2**14
 """Independent worlds in a pilot, which are enough for the default tolerance at any chance."""
@@ -76,7 +82,7 @@ def _schedule(system: System, worlds: Worlds, question: Question) -> Schedule:
     fixed = question.samples and math.ceil(question.samples / worlds.per_batch)
     if worlds.independent:
         return Schedule(math.ceil(_PILOT_WORLDS / worlds.per_batch), most, fixed)
-    return Schedule(PILOT_BATCHES, most, fixed and max(fixed, 2))
+    return Schedule(PILOT_BATCHES, most, fixed and max(fixed, FEWEST_BATCHES))
 
 
 def on_same_draws(systems: Sequence[System], chances: Chances, question: Question) -> list[Floats]:
