@@ -36,8 +36,13 @@ def poor_places(graph: Graph, decks: Bools, stranded: Bools) -> np.ndarray:
     group = linked_groups(graph.n_nodes, first, second)[graph.tail]
     group_m = np.bincount(group, graph.length_m * lost)[group]
     scrap = lost & (group_m < min(SCRAP_M, SCRAP_SHARE * graph.length_m.sum()))
-    faults = [scrap, graph.column("tunnel"), decks | graph.column("bridge")]
-    return np.select(faults, ["a scrap of line that is cut off", "a tunnel", "a bridge"], "")
+    faults = {
+        "a scrap of line that is cut off": scrap,
+        "cut off by one-way rules": lost & np.isin(graph.piece[graph.tail], graph.piece[~stranded]),
+        "a tunnel": graph.column("tunnel"),
+        "a bridge": decks | graph.column("bridge"),
+    }
+    return np.select(list(faults.values()), list(faults), "")
 
 
 def dead_ends(graph: Graph, inbound: bool) -> Bools:
@@ -45,7 +50,7 @@ def dead_ends(graph: Graph, inbound: bool) -> Bools:
     tail, head, _ = supply_arcs(arcs_of(graph), inbound)
     body = linked_groups(graph.n_nodes, tail, head, strong=True)
     largest = np.argmax(np.bincount(body))
-    if (body == largest).mean() < 0.5:
+    if (body == largest).sum() <= max(1, graph.n_nodes / 2):
         return np.ones(graph.n_nodes, np.bool_)
     backwards = pd.DataFrame({"tail": head, "head": tail, "oneway": 1})
     return ~supplied_nodes(graph.n_nodes, backwards, np.flatnonzero(body == largest)[:1], False)
@@ -95,7 +100,7 @@ def attach_customers(
 
 def _customer_reach(graph: Graph) -> float:
     """Twice the spacing of the lines (the ground they span over their length), to one figure."""
-    points = graph.drawing.point(np.append(graph.ends[0], graph.middle))
+    points = graph.drawing.point(graph.vertices)
     points -= points.mean(axis=0)
     ground_plane = np.linalg.eigh(points.T @ points)[1][:, 1:]
     spacing = shapely.linestrings(points @ ground_plane).convex_hull.area / graph.length_m.sum()
@@ -175,7 +180,7 @@ def _report(kind: str, points: Points, found: pd.DataFrame, reach: float, notes:
     if odd.any():
         notes.warn(
             f"{points.name}: the line nearest to {some(_titles(points)[odd], 3)} is a bridge, a "
-            "tunnel or a scrap that is cut off. The findings say where each was attached."
+            "tunnel or cut off. The findings say where each was attached."
         )
 
 

@@ -63,7 +63,8 @@ def find_structures(
         owners["record"] += sum(map(len, tables))
         tables.append(table)
         claims.append(_in_every_reading(_deck_claims(graph, found, under, owners)))
-    if layers.lines.kind == "road" and layers.bridges is None and not len(decks.middle):
+    can_fail = len(decks.middle) or layers.lines.frame["survival"].notna().any()
+    if layers.lines.kind == "road" and layers.bridges is None and not can_fail:
         notes.warn(f"{layers.lines.name} marks no bridges, and no --bridges were given.")
     return Structures(pd.concat(tables, ignore_index=True), pd.concat(claims), review, unmatched)
 

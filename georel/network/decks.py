@@ -71,8 +71,15 @@ def find_decks(graph: Graph, tag: str) -> Decks:
     deck = of_span[spans] = linked_groups(len(spans), *_continuations(graph, spans))
     length_m = np.bincount(deck, graph.length_m[spans])
     middle = _middles(graph, spans, deck)
-    twins = _twins(graph, of_span, length_m, middle)
-    return Decks(of_span, length_m, middle, linked_groups(len(length_m), *twins))
+    ties = np.hstack([_twins(graph, of_span, length_m, middle), _stubs(graph, of_span, length_m)])
+    return Decks(of_span, length_m, middle, linked_groups(len(length_m), *ties))
+
+
+def _stubs(graph: Graph, of_span: Ints, length_m: Floats) -> tuple[Ints, Ints]:
+    """Pairs of a short deck and one that it forks from."""
+    arms = pd.DataFrame({"node": graph.ends[1], "deck": np.tile(of_span, 2)}).query("deck >= 0")
+    pairs = arms[length_m[arms["deck"]] <= TWIN_M].merge(arms, on="node")
+    return pairs["deck_x"].to_numpy(), pairs["deck_y"].to_numpy()
 
 
 def _continuations(graph: Graph, spans: Ints) -> tuple[Ints, Ints]:

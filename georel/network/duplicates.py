@@ -21,6 +21,10 @@ def drop_duplicates(graph: Graph, lines: Lines, notes: Notes) -> tuple[Graph, fl
     # A table of pipes and nodes only sketches its links, so two alike are two real pipes.
     sketched = declared & (lines.nodes is not None and lines.kind != "road")
     group = _copies(graph, ~sketched)
+    if (twins := len(group) - len(np.unique(_copies(graph, sketched)))) > 0:
+        notes.assume(
+            f"Links that repeat the two nodes of another are pipes of their own: {twins:,}."
+        )
     kept = best_of_each(group, *_preference(graph))[group]
     repeat = kept != np.arange(len(kept))
     _report(graph, np.flatnonzero(repeat), kept[repeat], notes)

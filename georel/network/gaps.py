@@ -1,8 +1,5 @@
 """Deciding which gaps at free ends are slips of the pen, and which are real."""
 
-import heapq
-from collections import defaultdict
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -14,6 +11,7 @@ from georel.network.drawing import SURE_M, TOUCH_M
 from georel.network.earth import dot, parallel, unit
 from georel.network.graph import Graph
 from georel.network.nearby import Hits
+from georel.network.routes import Routes
 
 RAGGED_M = 50.0
 """The reach in a ragged layer, and the widest gap that is called a near miss."""
@@ -147,49 +145,38 @@ def _close_loops(graph: Graph, gaps: pd.DataFrame) -> pd.DataFrame:
 
     A gap whose sides are a short way apart anyway is neither a join nor a miss.
     """
-    missed = gaps[~gaps["reason"].isin(["", JOINED_ALREADY])]
-    missed = missed.drop_duplicates(["end", "plausible"])
-    gaps = gaps[(gaps["reason"] == "") | gaps.index.isin(missed.index)]
-    graph = graph.split(gaps["to"].to_numpy())
-    nodes = graph.node_at(gaps[["end", "to"]].to_numpy()).tolist()
-    gap_m, routes = gaps["gap_m"].to_numpy(), _Routes(graph)
-    for row in np.flatnonzero(gaps["closed"]):
-        routes.add(*nodes[row], gap_m[row])
-    unopposed, kept = (gaps["reason"] == "").to_numpy(), np.ones(len(gaps), np.bool_)
-    for row in np.flatnonzero(gaps["loop"]):
-        kept[row] = not routes.within(*nodes[row], WAY_ROUND * min(gap_m[row], WIDEST_LOOP_M))
-        if kept[row] and unopposed[row]:
+    gaps = gaps.assign(short_m=WAY_ROUND * gaps["gap_m"].clip(upper=WIDEST_LOOP_M))
+    joins = gaps[gaps["reason"] == ""]
+    graph = graph.split(joins["to"].to_numpy())
+    nodes = graph.node_at(joins[["end", "to"]].to_numpy()).tolist()
+    gap_m, short_m = joins["gap_m"].tolist(), joins["short_m"].tolist()
+    routes, closed = Routes(graph), joins["closed"].to_numpy(copy=True)
+    for row in np.argsort(~closed, kind="stable"):
+        if closed[row] or not routes.within(*nodes[row], short_m[row]):
+            closed[row] = True
             routes.add(*nodes[row], gap_m[row])
-    return gaps.assign(closed=unopposed)[kept]
+    missed = _nearest_misses(graph, routes, gaps[~gaps["reason"].isin(["", JOINED_ALREADY])])
+    return pd.concat([joins[closed].assign(closed=True), missed])
 
 
-class _Routes:
-    """Short searches through a graph that gains links as it goes."""
-
-    def __init__(self, graph: Graph) -> None:
-        nodes = graph.ends[1]
-        order = np.argsort(nodes, kind="stable")
-        self._first = np.append(0, np.cumsum(graph.degree))
-        self._other = np.concatenate([graph.head, graph.tail])[order]
-        self._metres = np.tile(graph.stop - graph.start, 2)[order]
-        self._added: dict[int, list[tuple[int, float]]] = defaultdict(list)
-
-    def add(self, first: int, second: int, metres: float) -> None:
-        self._added[first].append((second, metres))
-        self._added[second].append((first, metres))
-
-    def within(self, origin: int, goal: int, most: float) -> bool:
-        """Whether some route between two nodes is at most this many metres long."""
-        queue, seen = [(0.0, origin)], set()
-        while queue:
-            metres, node = heapq.heappop(queue)
-            if node == goal:
-                return True
-            if node not in seen:
-                seen.add(node)
-                arms = slice(self._first[node], self._first[node + 1])
-                drawn = zip(self._other[arms].tolist(), self._metres[arms].tolist(), strict=True)
-                for other, step in (*drawn, *self._added.get(node, ())):
-                    if metres + step <= most:
-                        heapq.heappush(queue, (metres + step, other))
-        return False
+def _nearest_misses(graph: Graph, routes: Routes, gaps: pd.DataFrame) -> pd.DataFrame:
+    """Each end's open gaps with a long way round, nearest first, up to a plausible one."""
+    gaps = gaps.sort_values("end", kind="stable")
+    to = gaps["to"].to_numpy()
+    span = graph.span_at(to)
+    gaps = gaps.assign(
+        node=graph.node_at(gaps["end"].to_numpy()),
+        tail=graph.tail[span],
+        head=graph.head[span],
+        by_tail=gaps["short_m"] - (to - graph.start[span]),
+        by_head=gaps["short_m"] - (graph.stop[span] - to),
+    )
+    kept, settled = [], set()
+    for gap in gaps.itertuples():
+        ways = (gap.node, gap.tail, gap.by_tail), (gap.node, gap.head, gap.by_head)
+        if gap.end in settled or (gap.loop and any(routes.within(*way) for way in ways)):
+            continue
+        kept.append(gap.Index)
+        if gap.plausible:
+            settled.add(gap.end)
+    return gaps.loc[kept]

@@ -70,6 +70,14 @@ class Graph:
         """The marks and nodes of all the tails, then of all the heads."""
         return np.concatenate([self.start, self.stop]), np.concatenate([self.tail, self.head])
 
+    @property
+    def vertices(self) -> Floats:
+        """The marks of the spans' vertices and ends, in order."""
+        marks = self.drawing.marks
+        span = self.span_at(marks)
+        inner = marks[(marks > self.start[span]) & (marks < self.stop[span])]
+        return np.union1d(inner, self.ends[0])
+
     @cached_property
     def degree(self) -> Ints:
         """How many span ends meet at each node."""
@@ -105,11 +113,6 @@ class Graph:
     def span_at(self, marks: Floats) -> Ints:
         """The last span that starts at or before each mark."""
         return np.maximum(np.searchsorted(self.start, marks + SLACK_M, side="right") - 1, 0)
-
-    def holds(self, marks: Floats) -> Bools:
-        """Whether each mark is on a span."""
-        span = self.span_at(marks)
-        return (marks >= self.start[span] - SLACK_M) & (marks <= self.stop[span] + SLACK_M)
 
     def inner(self, spans: Ints, marks: Floats) -> Floats:
         """Bring marks just inside their spans, so that they are on no other."""

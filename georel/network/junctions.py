@@ -21,9 +21,7 @@ def join_junctions(graph: Graph, *, noded: bool, snap: float | None) -> tuple[Gr
     Lines that merely cross, or that pass through one point on different levels, stay apart.
     """
     drawing = graph.drawing
-    marks = np.union1d(drawing.marks[graph.holds(drawing.marks)], graph.ends[0])
-    if drawing.declared.all():
-        marks = marks[:0]
+    marks = np.empty(0) if drawing.declared.all() else graph.vertices
     places = drawing.place(marks)
     points = in_space(places)
     spot = _spots(places, points)

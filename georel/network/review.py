@@ -57,9 +57,10 @@ def review_table(
     is_culvert = records["culvert"].to_numpy(bool) & (not culverts) & ~by_user
     statuses = {
         "culvert": is_culvert & table.index.isin(claims["record"]),
+        "checked": by_user & table.index.isin(own["record"]),
+        "left out": by_user,
         "matched": table["carried"].notna(),
         "over the network": table["beneath"].notna(),
-        "left out": by_user,
         "far": to_any_line.isna(),
     }
     table["status"] = np.select(list(statuses.values()), list(statuses), "unmatched")
@@ -98,8 +99,8 @@ def read_overrides(
             for record, row, features in zip(now["record"], table.rows, wanted, strict=True)
             for feature in sorted(features)
         ]
-    if "status" in table.columns:  # a row that the user marks as checked is no longer in doubt
-        changed |= (table.text("status").str.lower() == "checked").to_numpy()
+    if status := table.find("status"):
+        changed |= (table.text(status).str.lower() == "checked").to_numpy()
     notes.assume(f"{table.name}: bridge matches that you changed or checked: {changed.sum():,}.")
     records = now["record"][changed].tolist()
     rows = pd.DataFrame(wishes, columns=["record", "feature_id", "beneath", "where"])
@@ -137,7 +138,7 @@ def report_matches(
             f"Culverts on the network are taken never to fail: {counts['culvert']:,} "
             "(--culverts lets them)."
         )
-    if not status.isin(["matched", "over the network", "culvert", "left out"]).any():
+    if status.isin(["unmatched", "far"]).all():
         notes.warn(
             f"No bridge of {bridges.name} is within {reach} of a line, so none can close a link. "
             "Check its coordinates: are longitude and latitude swapped, or west positive?"
