@@ -42,6 +42,24 @@ def test_things_have_the_legends_colours_where_leaflet_puts_them(open_map):
     assert reader.colours(*middle("L1")) == {reader.legend_colours()[0]}
 
 
+def test_the_drawing_follows_a_drag_and_the_wheel(open_map):
+    reader = open_map(studies.run())
+    before, mouse = reader.point(*middle("L2")), reader.page.mouse
+    mouse.move(1000, 300)
+    mouse.down()
+    mouse.move(940, 350, steps=3)
+    reader.page.wait_for_timeout(200)
+    mouse.up()
+    mouse.wheel(0, -60)
+    reader.page.wait_for_timeout(400)
+    reader.settle()
+    assert reader.point(*middle("L2"))["y"] > before["y"] + 40
+    assert reader.colours(*middle("L2")) == {reader.legend_colours()[3]}
+    assert reader.page.locator(".network").bounding_box() == pytest.approx(
+        reader.page.locator(".folium-map").bounding_box(), abs=1
+    )
+
+
 def test_a_click_gives_the_value_limits_guarantee_and_attributes(open_map):
     reader = open_map(studies.run())
     node = reader.click(LON["N3"], LAT)

@@ -28,7 +28,8 @@ export function paintGraticule(pen, view) {
   const step = GRID_STEPS.find((degrees) => (degrees / 360) * view.scale > 110) ?? 90;
   const digits = Math.max(0, Math.ceil(-Math.log10(step) - 1e-9));
   const name = (value, sides) => `${Math.abs(value).toFixed(digits)}°${sides[+(value < 0)]}`;
-  const northWest = toLatLng(view.left, view.top), southEast = toLatLng(view.right, view.bottom);
+  const northWest = toLatLng(view.left, view.top),
+    southEast = toLatLng(view.right, view.bottom);
   const rule = (...box) => {
     pen.fillStyle = "#17212e0f";
     pen.fillRect(...box);
@@ -69,25 +70,42 @@ export function paintRupture(pen, view, planes) {
 
 /** Name the sources, if they are few, and then the worst customers. A name needs a free spot. */
 export function paintNames(pen, view, scene) {
-  const [sources, customers] = ["sources", "customers"].map((key) => scene.find(({ layer }) => layer.key === key));
+  const [sources, customers] = ["sources", "customers"].map((key) =>
+    scene.find(({ layer }) => layer.key === key),
+  );
   const taken = [];
   const name = (part, rows, style, colour) => {
     const { table } = part.layer;
     const places = rows.map((row) => L.point(view.px(table.x[row]), view.py(table.y[row])));
     taken.push(...places.map((place) => L.bounds(place.subtract([4, 4]), place.add([4, 4]))));
     setFont(pen, style, "left");
-    rows.forEach((row, i) => writeBeside(pen, view, word(table.name, row), places[i], part.radius + 9, colour, taken));
+    rows.forEach((row, i) =>
+      writeBeside(pen, view, word(table.name, row), places[i], part.radius + 9, colour, taken),
+    );
   };
   if (sources?.total <= MOST_SOURCE_NAMES) name(sources, sources.groups.flat(), "600 12px", INK);
-  if (customers) name(customers, customers.groups.flat().slice(-MOST_CUSTOMER_NAMES).reverse(), "11px", "#39434f");
+  if (customers)
+    name(
+      customers,
+      customers.groups.flat().slice(-MOST_CUSTOMER_NAMES).reverse(),
+      "11px",
+      "#39434f",
+    );
 }
 
 function writeBeside(pen, view, name, { x, y }, gap, colour, taken) {
   const text = name.length > 36 ? `${name.slice(0, 35)}…` : name;
   const { width } = pen.measureText(text);
-  const box = [[x + gap, y], [x - gap - width, y - 10], [x - gap - width, y + 10]]
+  const box = [
+    [x + gap, y],
+    [x - gap - width, y - 10],
+    [x - gap - width, y + 10],
+  ]
     .map(([left, middle]) => L.bounds([left, middle - 8], [left + width, middle + 8]))
-    .find((box) => box.min.x > 0 && box.max.x < view.width && !taken.some((other) => other.intersects(box)));
+    .find(
+      (box) =>
+        box.min.x > 0 && box.max.x < view.width && !taken.some((other) => other.intersects(box)),
+    );
   if (!box) return;
   taken.push(box);
   write(pen, text, box.min.x, box.getCenter().y, colour);

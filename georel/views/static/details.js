@@ -11,7 +11,9 @@ export function connectDetails(state) {
   let opener = null;
   const fill = () => {
     card.hidden = !state.selected;
-    card.replaceChildren(...(state.selected ? detailsOf(state, state.selected).filter(Boolean) : []));
+    card.replaceChildren(
+      ...(state.selected ? detailsOf(state, state.selected).filter(Boolean) : []),
+    );
   };
   state.on("scenario", fill);
   state.on("select", ({ travel }) => {
@@ -30,7 +32,10 @@ function detailsOf(state, thing) {
   const { title, detail } = describe(thing);
   const { components, links, scenarios } = state.data;
   const component = layer.key === "links" ? links.component[row] : -1;
-  const ours = new Map([...filled(layer.table.facts, row), ...(component < 0 ? [] : filled(components.facts, component))]);
+  const ours = new Map([
+    ...filled(layer.table.facts, row),
+    ...(component < 0 ? [] : filled(components.facts, component)),
+  ]);
   const nearby = state.nearby.map((other) => thingRow(state, other, { travel: false }));
   return [
     el("button.close", { ariaLabel: "Close", onclick: () => state.select(null) }, "×"),
@@ -39,7 +44,11 @@ function detailsOf(state, thing) {
     ...answer(state, thing),
     component >= 0 && pairs([["Own failure chance", figure(state.scenario.components[component])]]),
     ...related(state, thing),
-    ...section(state.scenario === scenarios[0] ? "Details" : `Details, in ${scenarios[0].name}`, [...ours], pairs),
+    ...section(
+      state.scenario === scenarios[0] ? "Details" : `Details, in ${scenarios[0].name}`,
+      [...ours],
+      pairs,
+    ),
     ...section("Your attributes", filled(layer.table.own, row), pairs),
     ...section("Also here", nearby, (rows) => el("ol.rows", {}, ...rows)),
   ];
@@ -61,20 +70,35 @@ function headline(state, thing, value, label) {
 function answer(state, thing) {
   const { layer, row } = thing;
   const { scenario, data } = state;
-  if (layer.key === "findings") return [layer.table.missing[row] && el("p.note", {}, "It has no place on the map.")];
+  if (layer.key === "findings")
+    return [layer.table.missing[row] && el("p.note", {}, "It has no place on the map.")];
   if (layer.key === "components") {
-    return [scenario && headline(state, thing, figure(scenario.components[row]), "chance of failing")];
+    return [
+      scenario && headline(state, thing, figure(scenario.components[row]), "chance of failing"),
+    ];
   }
   const nodes = nodesOf(data, thing);
-  if (!nodes.length) return [headline(state, thing, "Out of reach", "too far from the network to be attached")];
-  if (layer.dry(row)) return [headline(state, thing, "Never supplied", "even with nothing broken; not a loss")];
-  if (!scenario) return [data.nodes.source.includes(1) && headline(state, thing, "Supplied", "with nothing broken")];
+  if (!nodes.length)
+    return [headline(state, thing, "Out of reach", "too far from the network to be attached")];
+  if (layer.dry(row))
+    return [headline(state, thing, "Never supplied", "even with nothing broken; not a loss")];
+  if (!scenario)
+    return [
+      data.nodes.source.includes(1) && headline(state, thing, "Supplied", "with nothing broken"),
+    ];
   const worst = (values) => Math.max(...nodes.map((node) => values[node]));
   const [failure, least, most] = [scenario.failure, scenario.least, scenario.most].map(worst);
-  if (Number.isNaN(failure)) return [headline(state, thing, "Not solved", "it is not among the targets")];
-  const limits = least < most ? [["Limits", `${reliability(most, -1)} to ${reliability(least, 1)}`]] : [];
+  if (Number.isNaN(failure))
+    return [headline(state, thing, "Not solved", "it is not among the targets")];
+  const limits =
+    least < most ? [["Limits", `${reliability(most, -1)} to ${reliability(least, 1)}`]] : [];
   return [
-    headline(state, thing, reliability(failure), nodes.length > 1 ? "reliability of its weaker end" : "reliability"),
+    headline(
+      state,
+      thing,
+      reliability(failure),
+      nodes.length > 1 ? "reliability of its weaker end" : "reliability",
+    ),
     el("p.note", {}, scenario.guarantee),
     pairs([...limits, ["Chance of being cut off", figure(failure)]]),
   ];

@@ -14,7 +14,11 @@ export function el(selector, { style, ...properties } = {}, ...children) {
 
 /** A two-column list of [label, value] pairs. */
 export function pairs(rows) {
-  return el("dl", {}, ...rows.map(([label, value]) => el("div", {}, el("dt", {}, label), el("dd", {}, value))));
+  return el(
+    "dl",
+    {},
+    ...rows.map(([label, value]) => el("div", {}, el("dt", {}, label), el("dd", {}, value))),
+  );
 }
 
 export function toggle(checked, onChange, ...children) {

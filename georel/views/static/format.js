@@ -9,7 +9,9 @@ export const count = (value) => value.toLocaleString("en-US");
 
 export function figure(value, digits = 3) {
   if (value !== 0 && Math.abs(value) < 1e-4) return value.toExponential(1);
-  return Math.abs(value) >= 10 ** digits ? count(Math.round(value)) : String(+value.toPrecision(digits));
+  return Math.abs(value) >= 10 ** digits
+    ? count(Math.round(value))
+    : String(+value.toPrecision(digits));
 }
 
 /** A reliability, from its failure chance. A limit is rounded outwards: `side` is -1 or 1. */

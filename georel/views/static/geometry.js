@@ -29,7 +29,10 @@ export function outline(links) {
   const box = (links.box = new Float64Array(4 * links.count));
   for (let i = 0; i < links.count; i++) {
     first[i + 1] = first[i] + vertices[i];
-    let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+    let left = Infinity,
+      top = Infinity,
+      right = -Infinity,
+      bottom = -Infinity;
     for (let v = first[i]; v < first[i + 1]; v++) {
       left = Math.min(left, x[v]);
       right = Math.max(right, x[v]);
@@ -45,7 +48,10 @@ export function outline(links) {
 
 /** The bounds of a run of a table's vertices. */
 export function boundsOf({ x, y }, start = 0, end = x.length) {
-  let left = Infinity, top = Infinity, right = -Infinity, bottom = -Infinity;
+  let left = Infinity,
+    top = Infinity,
+    right = -Infinity,
+    bottom = -Infinity;
   for (let v = start; v < end; v++) {
     if (x[v] < left) left = x[v];
     if (x[v] > right) right = x[v];
@@ -78,8 +84,16 @@ export class View {
 
   /** Whether a row of a table of points or of links is on screen. */
   shows({ x, y, box }, row) {
-    if (!box) return x[row] >= this.left && x[row] <= this.right && y[row] >= this.top && y[row] <= this.bottom;
+    if (!box)
+      return (
+        x[row] >= this.left && x[row] <= this.right && y[row] >= this.top && y[row] <= this.bottom
+      );
     const at = 4 * row;
-    return box[at] <= this.right && box[at + 2] >= this.left && box[at + 1] <= this.bottom && box[at + 3] >= this.top;
+    return (
+      box[at] <= this.right &&
+      box[at + 2] >= this.left &&
+      box[at + 1] <= this.bottom &&
+      box[at + 3] >= this.top
+    );
   }
 }

@@ -24,7 +24,8 @@ function layerSwitches(state) {
     const colour = key === "sources" ? INK : state.check && key === "links" ? SUPPLIED : "#56616f";
     return [key, label, shape, colour];
   });
-  if (layers.some(({ rows, dry }) => rows.some(dry))) entries.push(["dry", "Never supplied", "dashes", state.dryColour]);
+  if (layers.some(({ rows, dry }) => rows.some(dry)))
+    entries.push(["dry", "Never supplied", "dashes", state.dryColour]);
   if (state.data.rupture.length) entries.push(["rupture", "Rupture", "dashes", RUPTURE]);
   return entries.map(([key, label, shape, colour]) => {
     const show = (shown) => state.setShown(state.hidden, key, shown);
@@ -35,7 +36,12 @@ function layerSwitches(state) {
 }
 
 function baseMapSwitch(map, { label, url, credit, maxZoom }) {
-  const tiles = L.tileLayer(url, { attribution: credit, maxNativeZoom: maxZoom, maxZoom: 22, opacity: 0.5 });
+  const tiles = L.tileLayer(url, {
+    attribution: credit,
+    maxNativeZoom: maxZoom,
+    maxZoom: 22,
+    opacity: 0.5,
+  });
   const element = toggle(false, (shown) => (shown ? tiles.addTo(map) : tiles.remove()), label);
   element.classList.add("wide");
   return element;
@@ -43,7 +49,9 @@ function baseMapSwitch(map, { label, url, credit, maxZoom }) {
 
 /** The layer that a measure is about, and how many of its rows fall in each class. */
 function histogram({ measure, layers }) {
-  const candidates = measure.values.nodes ? [layers.nodes, layers.sources] : [layers.links, layers.components];
+  const candidates = measure.values.nodes
+    ? [layers.nodes, layers.sources]
+    : [layers.links, layers.components];
   const counts = measure.colours.map(() => 0);
   for (const { rows, dry, source } of candidates) {
     for (const row of rows) {
@@ -58,15 +66,20 @@ function showScale(state) {
   const { measure, measures, threshold, layers } = state;
   const { counts, unit } = histogram(state);
   const sum = (values) => count(values.reduce((a, b) => a + b));
-  byId("measure").replaceChildren(...measures.map((m) => el("option", { selected: m === measure }, m.label)));
+  byId("measure").replaceChildren(
+    ...measures.map((m) => el("option", { selected: m === measure }, m.label)),
+  );
   const structures = measure.key === "reliability" && layers.components.rows.length;
-  byId("measure-note").textContent = measure.note + (structures ? ". A diamond shows its own chance of not failing." : "");
+  byId("measure-note").textContent =
+    measure.note + (structures ? ". A diamond shows its own chance of not failing." : "");
   byId("ramp").replaceChildren(
     ...measure.colours.map((background, level) =>
       el(
         level < threshold ? "div.off" : "div",
         { title: `${count(counts[level])} ${unit}` },
-        el("i", { style: { background, height: `${(26 * counts[level]) / Math.max(1, ...counts)}px` } }),
+        el("i", {
+          style: { background, height: `${(26 * counts[level]) / Math.max(1, ...counts)}px` },
+        }),
         el("b", { style: { background } }),
         el("span", {}, level > 0 && measure.tick(measure.edges[level - 1])),
       ),

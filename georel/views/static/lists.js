@@ -10,7 +10,8 @@ const MOST_ROWS = 30;
 /** Refill a list only if its rows have changed, so that it keeps the keyboard's focus. */
 function refill(list, state, things, measure) {
   const same = (thing, i) => thing.row === things[i].row && thing.layer === things[i].layer;
-  if (list.measure === measure && list.things?.length === things.length && list.things.every(same)) return;
+  if (list.measure === measure && list.things?.length === things.length && list.things.every(same))
+    return;
   Object.assign(list, { things, measure });
   list.replaceChildren(...things.map((thing) => thingRow(state, thing, { measure })));
 }
@@ -37,9 +38,14 @@ export function connectWorst(drawing, state) {
     const { layer } = chosen;
     const rate = chosen.measure === 0 && state.measure.key === "annual_rate";
     const measure = rate ? state.measure : state.measures[chosen.measure];
-    const things = worstRows(layer, measure.values[layer.source], drawing.view).map((row) => ({ layer, row }));
+    const things = worstRows(layer, measure.values[layer.source], drawing.view).map((row) => ({
+      layer,
+      row,
+    }));
     choices.forEach((choice) => (choice.button.ariaPressed = choice === chosen));
-    byId("worst-note").textContent = things.length ? `${measure.label}, worst in view first` : "None in view.";
+    byId("worst-note").textContent = things.length
+      ? `${measure.label}, worst in view first`
+      : "None in view.";
     refill(byId("worst-rows"), state, things, measure);
   };
   for (const choice of choices) {
@@ -71,7 +77,13 @@ export function connectFindings(drawing, state) {
   for (const code of kind.codes) counts[code]++;
   const switches = kind.words.map((name, code) => {
     const show = (shown) => state.setShown(state.hiddenKinds, code, shown);
-    return toggle(true, show, swatch("ring", state.kindColour(code)), name, el("span.value", {}, count(counts[code])));
+    return toggle(
+      true,
+      show,
+      swatch("ring", state.kindColour(code)),
+      name,
+      el("span.value", {}, count(counts[code])),
+    );
   });
   byId("finding-kinds").append(...switches);
   // A rare kind is the likelier to need a look, and must not be buried under a common one.
@@ -81,6 +93,10 @@ export function connectFindings(drawing, state) {
     const rows = ordered.filter((row) => !state.hiddenKinds.has(kind.codes[row]) && listed(row));
     const some = rows.length > MOST_ROWS ? `The first ${MOST_ROWS} of ` : "";
     byId("finding-note").textContent = `${some}${count(rows.length)} in view or with no place`;
-    refill(byId("finding-rows"), state, rows.slice(0, MOST_ROWS).map((row) => ({ layer, row })));
+    refill(
+      byId("finding-rows"),
+      state,
+      rows.slice(0, MOST_ROWS).map((row) => ({ layer, row })),
+    );
   });
 }

@@ -54,19 +54,23 @@ export function measuresOf(data, scenario) {
     },
     ...(scenario === data.scenarios[0] ? shakingMeasures(data) : []),
   ];
-  return measures.filter(Boolean).map((measure) => ({ format: figure, tick: figure, worse: "above", ...measure }));
+  return measures
+    .filter(Boolean)
+    .map((measure) => ({ format: figure, tick: figure, worse: "above", ...measure }));
 }
 
 /** Shaking is in the main tables alone, which hold the first scenario. */
 function shakingMeasures(data) {
-  return SHAKING_MEASURES.filter(([key]) => data.components.measures[key]).map(([key, name, edges]) => ({
-    key,
-    label: `Shaking: ${name}`,
-    note: "Median at each component",
-    edges,
-    colours: SHAKING,
-    values: fromComponents(data, data.components.measures[key]),
-  }));
+  return SHAKING_MEASURES.filter(([key]) => data.components.measures[key]).map(
+    ([key, name, edges]) => ({
+      key,
+      label: `Shaking: ${name}`,
+      note: "Median at each component",
+      edges,
+      colours: SHAKING,
+      values: fromComponents(data, data.components.measures[key]),
+    }),
+  );
 }
 
 function gather(rows, value) {

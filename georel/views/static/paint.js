@@ -18,7 +18,8 @@ export function paintNetwork(pen, view, state) {
   const crowd = Math.max(0, ...scene.map(({ total }) => total));
   const aboutNodes = state.check || state.measure.values.nodes;
   // A crowd of bridges would hide the colours of the roads that they carry, so it goes beneath.
-  const beneath = ({ layer, total }) => layer.key === "components" && total > MOST_ON_TOP && aboutNodes;
+  const beneath = ({ layer, total }) =>
+    layer.key === "components" && total > MOST_ON_TOP && aboutNodes;
   scene.sort((a, b) => !beneath(a) - !beneath(b));
   for (const part of scene) {
     if (part.layer.key === "links") paintLinks(pen, view, part);
@@ -30,8 +31,15 @@ export function paintNetwork(pen, view, state) {
 function onScreen(layer, view, state) {
   const palette = state.palette(layer);
   const groups = palette.colours.map(() => []);
-  for (const row of layer.rows) if (view.shows(layer.table, row)) groups[palette.of(row)]?.push(row);
-  return { layer, palette, groups, radius: 0, total: groups.reduce((sum, rows) => sum + rows.length, 0) };
+  for (const row of layer.rows)
+    if (view.shows(layer.table, row)) groups[palette.of(row)]?.push(row);
+  return {
+    layer,
+    palette,
+    groups,
+    radius: 0,
+    total: groups.reduce((sum, rows) => sum + rows.length, 0),
+  };
 }
 
 /** The side of the square that each of so many things would have to itself, in pixels. */
@@ -49,14 +57,25 @@ function paintLinks(pen, view, { layer, palette, groups, total }) {
     pen.lineCap = hairline || dashed ? "butt" : "round";
     pen.setLineDash(dashed ? [2.5 * width, 1.2 * width] : []);
     pen.lineWidth = hairline ? 1 / devicePixelRatio : width * weight;
-    strokeLinks(pen, view, layer.table, rows.filter((row) => !layer.table.trunk[row]));
+    strokeLinks(
+      pen,
+      view,
+      layer.table,
+      rows.filter((row) => !layer.table.trunk[row]),
+    );
     if (!hairline) pen.lineWidth += 1.6;
-    strokeLinks(pen, view, layer.table, rows.filter((row) => layer.table.trunk[row]));
+    strokeLinks(
+      pen,
+      view,
+      layer.table,
+      rows.filter((row) => layer.table.trunk[row]),
+    );
   });
   pen.setLineDash([]);
   if (view.zoom < 14 || hairline) return;
   pen.beginPath();
-  for (const row of groups.flat()) if (layer.table.directed[row]) traceArrows(pen, view, layer.table, row);
+  for (const row of groups.flat())
+    if (layer.table.directed[row]) traceArrows(pen, view, layer.table, row);
   restroke(pen, ["#fff", 3], [INK, 1.3]);
 }
 
@@ -79,10 +98,12 @@ function strokeLinks(pen, view, links, rows) {
 /** Add a link to the path, less the vertices that are within a pixel of the one before. */
 function traceLink(pen, view, { x, y, first }, row) {
   const last = first[row + 1] - 1;
-  let penX = view.px(x[first[row]]), penY = view.py(y[first[row]]);
+  let penX = view.px(x[first[row]]),
+    penY = view.py(y[first[row]]);
   pen.moveTo(penX, penY);
   for (let v = first[row] + 1; v <= last; v++) {
-    const nextX = view.px(x[v]), nextY = view.py(y[v]);
+    const nextX = view.px(x[v]),
+      nextY = view.py(y[v]);
     if (v < last && Math.abs(nextX - penX) + Math.abs(nextY - penY) < 1.5) continue;
     pen.lineTo((penX = nextX), (penY = nextY));
   }
@@ -91,12 +112,16 @@ function traceLink(pen, view, { x, y, first }, row) {
 function traceArrows(pen, view, { x, y, first }, row) {
   let next = 22;
   for (let v = first[row] + 1; v < first[row + 1]; v++) {
-    const fromX = view.px(x[v - 1]), fromY = view.py(y[v - 1]);
-    const dx = view.px(x[v]) - fromX, dy = view.py(y[v]) - fromY;
+    const fromX = view.px(x[v - 1]),
+      fromY = view.py(y[v - 1]);
+    const dx = view.px(x[v]) - fromX,
+      dy = view.py(y[v]) - fromY;
     const length = Math.hypot(dx, dy);
-    const ux = dx / length, uy = dy / length;
+    const ux = dx / length,
+      uy = dy / length;
     for (; next < length; next += 130) {
-      const tipX = fromX + ux * next, tipY = fromY + uy * next;
+      const tipX = fromX + ux * next,
+        tipY = fromY + uy * next;
       if (tipX < 0 || tipY < 0 || tipX > view.width || tipY > view.height) continue;
       pen.moveTo(tipX - 5 * ux - 3.5 * uy, tipY - 5 * uy + 3.5 * ux);
       pen.lineTo(tipX, tipY);
@@ -120,7 +145,8 @@ function paintPoints(pen, view, part, crowd) {
   groups.forEach((rows, index) => {
     pen.fillStyle = palette.colours[index];
     for (const row of rows) {
-      const x = view.px(layer.table.x[row]), y = view.py(layer.table.y[row]);
+      const x = view.px(layer.table.x[row]),
+        y = view.py(layer.table.y[row]);
       if (crowd > MOST_SYMBOLS) pen.fillRect(x - 1, y - 1, 2, 2);
       else drawSymbol(pen, layer.shape, x, y, part.radius, palette.colours[index]);
     }
@@ -137,7 +163,8 @@ export function paintSelection(pen, view, state) {
     restroke(pen, [INK, 11], ["#fff", 8], [colour, 4]);
     return;
   }
-  const x = view.px(layer.table.x[row]), y = view.py(layer.table.y[row]);
+  const x = view.px(layer.table.x[row]),
+    y = view.py(layer.table.y[row]);
   drawSymbol(pen, "circle", x, y, 12.5, INK);
   drawSymbol(pen, "circle", x, y, 9, "#fff");
   drawSymbol(pen, layer.shape, x, y, 6, colour);

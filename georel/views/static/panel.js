@@ -19,12 +19,15 @@ export function connectPanel(state) {
     const body = rows[0].length > 1 ? [pairs(rows)] : rows.map(([text]) => el("p", {}, text));
     byId("record").append(el("h3", {}, title), ...body);
   }
-  connectTabs(state, [
-    !state.check && ["worst", "Worst"],
-    data.findings.count && ["findings", "Findings", data.findings.count],
-    data.warnings.length && ["warnings", "Warnings", data.warnings.length],
-    ["record", state.check ? "Tally" : "Record"],
-  ].filter(Boolean));
+  connectTabs(
+    state,
+    [
+      !state.check && ["worst", "Worst"],
+      data.findings.count && ["findings", "Findings", data.findings.count],
+      data.warnings.length && ["warnings", "Warnings", data.warnings.length],
+      ["record", state.check ? "Tally" : "Record"],
+    ].filter(Boolean),
+  );
 }
 
 function showFigures({ scenario, data }) {
@@ -49,7 +52,12 @@ function connectTabs(state, tabs) {
       next?.click();
     };
     const badge = number && el("span.badge", {}, count(number));
-    return el("button", { id: `${id}-tab`, role: "tab", onclick: () => open(i), onkeydown }, label, badge);
+    return el(
+      "button",
+      { id: `${id}-tab`, role: "tab", onclick: () => open(i), onkeydown },
+      label,
+      badge,
+    );
   });
   byId("tabs").append(...buttons);
   open(0);

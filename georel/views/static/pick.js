@@ -11,10 +11,14 @@ export function connectPointer(map, drawing, state) {
     state.select(thing, { nearby: nearby.slice(0, 4) });
   };
   map.on("click", ({ containerPoint }) => choose(containerPoint));
-  map.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && choose(map.getSize().divideBy(2)));
+  map.on(
+    "keypress",
+    ({ originalEvent }) => originalEvent.key === "Enter" && choose(map.getSize().divideBy(2)),
+  );
   map.on("mouseout movestart click", () => (byId("tip").hidden = true));
   map.on("mousemove", ({ containerPoint, originalEvent }) => {
-    if (!originalEvent.buttons) showTip(map, state, thingsAt(drawing, containerPoint)[0], containerPoint);
+    if (!originalEvent.buttons)
+      showTip(map, state, thingsAt(drawing, containerPoint)[0], containerPoint);
   });
 }
 
@@ -30,14 +34,17 @@ function showTip(map, state, thing, { x, y }) {
 
 /** The drawn things within reach of a point, nearest first. A symbol beats the line beneath it. */
 function thingsAt({ scene, view }, point) {
-  const x = view.left + point.x / view.scale, y = view.top + point.y / view.scale;
+  const x = view.left + point.x / view.scale,
+    y = view.top + point.y / view.scale;
   const found = [];
   for (const { layer, groups, radius } of scene) {
     const { table } = layer;
     const reach = (REACH + radius) / view.scale;
     for (const rows of groups) {
       for (const row of rows) {
-        const gap = table.box ? gapToLink(table, row, x, y, reach) : Math.hypot(table.x[row] - x, table.y[row] - y);
+        const gap = table.box
+          ? gapToLink(table, row, x, y, reach)
+          : Math.hypot(table.x[row] - x, table.y[row] - y);
         if (gap > reach) continue;
         const pixels = gap * view.scale - radius;
         found.push({ layer, row, rank: pixels < 0 ? pixels - radius : pixels });

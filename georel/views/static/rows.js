@@ -4,7 +4,11 @@ import { el } from "./dom.js";
 import { describe } from "./layers.js";
 import { swatch } from "./symbols.js";
 
-export function thingRow(state, thing, { measure = state.measure, prefix = "", travel = true } = {}) {
+export function thingRow(
+  state,
+  thing,
+  { measure = state.measure, prefix = "", travel = true } = {},
+) {
   const { title, detail } = describe(thing);
   const { colour, text } = state.reading(thing, measure);
   const button = el(

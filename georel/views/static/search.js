@@ -6,11 +6,14 @@ import { thingRow } from "./rows.js";
 const MOST_MATCHES = 8;
 
 export function connectSearch(state) {
-  const input = byId("search"), list = byId("matches");
+  const input = byId("search"),
+    list = byId("matches");
   const show = () => {
     const query = input.value.trim().toLowerCase();
     const rows = query ? matches(state.layers, query).map((thing) => thingRow(state, thing)) : [];
-    list.replaceChildren(...(rows.length ? rows : [el("li.note", {}, "Nothing has that id or name.")]));
+    list.replaceChildren(
+      ...(rows.length ? rows : [el("li.note", {}, "Nothing has that id or name.")]),
+    );
     list.hidden = !query;
   };
   input.oninput = input.onclick = show;
@@ -34,7 +37,8 @@ export function connectSearch(state) {
 
 /** Whole matches first, then partial ones. */
 function matches({ sources, customers, components, nodes, links }, query) {
-  const whole = [], partial = [];
+  const whole = [],
+    partial = [];
   for (const layer of [sources, customers, components, nodes, links]) {
     const columns = [layer.table.id, layer.table.name, layer.table.feature].filter(Boolean);
     const scores = columns.map((column) => {
@@ -42,7 +46,10 @@ function matches({ sources, customers, components, nodes, links }, query) {
       return column.lowerCase.map((text) => (text === query ? 2 : +text.includes(query)));
     });
     for (const row of layer.rows) {
-      const score = columns.reduce((best, { codes }, i) => Math.max(best, scores[i][codes[row]] ?? 0), 0);
+      const score = columns.reduce(
+        (best, { codes }, i) => Math.max(best, scores[i][codes[row]] ?? 0),
+        0,
+      );
       const found = score === 2 ? whole : partial;
       if (score && found.length < MOST_MATCHES) found.push({ layer, row });
     }

@@ -81,7 +81,12 @@ export class State extends L.Evented {
       const level = values ? classOf(measure, values[row]) : -1;
       return threshold && level < threshold ? faded : level < 0 ? 1 : level + 3;
     };
-    return { colours: [FADED, plain, this.dryColour, ...(measure?.colours ?? [])], of, dry, firstLevel: 3 };
+    return {
+      colours: [FADED, plain, this.dryColour, ...(measure?.colours ?? [])],
+      of,
+      dry,
+      firstLevel: 3,
+    };
   }
 
   /** A thing's colour and value under a measure, whatever the filter. */

@@ -3,9 +3,23 @@
 import { el } from "./dom.js";
 
 const CORNERS = {
-  diamond: [[0, -1], [1, 0], [0, 1], [-1, 0]],
-  square: [[-0.8, -0.8], [0.8, -0.8], [0.8, 0.8], [-0.8, 0.8]],
-  triangle: [[0, -1.1], [1, 0.7], [-1, 0.7]],
+  diamond: [
+    [0, -1],
+    [1, 0],
+    [0, 1],
+    [-1, 0],
+  ],
+  square: [
+    [-0.8, -0.8],
+    [0.8, -0.8],
+    [0.8, 0.8],
+    [-0.8, 0.8],
+  ],
+  triangle: [
+    [0, -1.1],
+    [1, 0.7],
+    [-1, 0.7],
+  ],
 };
 
 export function drawSymbol(pen, shape, x, y, radius, colour) {

@@ -1,6 +1,11 @@
 // Reads the string that packing.py writes.
 
-const ARRAY_TYPES = { bool: Uint8Array, int32: Int32Array, float32: Float32Array, float64: Float64Array };
+const ARRAY_TYPES = {
+  bool: Uint8Array,
+  int32: Int32Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
 
 export async function unpack(text) {
   const binary = atob(text);
