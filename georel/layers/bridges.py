@@ -19,8 +19,10 @@ from georel.layers.points import is_unplaced, open_points, own_roles, points_fro
 from georel.layers.roles import Roles
 from georel.layers.units import METRES, unit_of_column, with_units
 
-_IDS = ("bridge_id", "structure_number", "structure_no", "bridge_number", "bridge_no", "id")
-_IDS += ("structure_", "osm_id", "objectid")
+_IDS = (
+    *("bridge_id", "structure_number", "structure_no", "bridge_number", "bridge_no", "id"),
+    *("structure_", "osm_id", "objectid"),
+)
 _CLASSES = ("hazus_class", "hwb_class", "hwb", "hazus", "bridge_class", "class")
 _CULVERT = 19
 _HIGHWAY_ON = (1, 4, 5, 6, 7, 8)

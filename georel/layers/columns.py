@@ -220,6 +220,6 @@ def cell_text(value: Any) -> str:
         return ";".join(cell_text(item) for item in value)
     if pd.isna(value):
         return ""
-    if isinstance(value, float | np.floating) and abs(value) < 2**53 and value == int(value):
+    if isinstance(value, float | np.floating) and -(2**53) < value < 2**53 and value == int(value):
         return str(int(value))
     return str(value)

@@ -70,7 +70,7 @@ def _square(table: Table, problem: Problem) -> tuple[Ints, Ints, Floats]:
     """A matrix may give only one triangle."""
     label, *columns = table.columns
     labels = table.text(label).tolist()
-    if sorted(labels) != sorted(columns):
+    if sorted(labels) != sorted(columns) or len(labels) < 2:
         raise InputError(
             f"{table.name} must be a square matrix with the same component ids along its top and "
             "down its first column, or have the three columns a, b and correlation."

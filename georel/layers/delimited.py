@@ -23,7 +23,13 @@ def declared_delimiter(text: str) -> tuple[str | None, str]:
 def requote(text: str) -> str:
     """Rewrite the bridge inventory's quoting: 'PECK'S RUN, NORTH' has no escapes."""
     lines = text[:100_000].splitlines()
-    if 2 * sum(bool(re.search(r"(^|,)'[^']*' *(,|$)", line)) for line in lines) < len(lines) - 1:
+    if (
+        2
+        * sum(
+            bool(re.search(r"(^|,)'[^,]", line) and re.search(r"' *(,|$)", line)) for line in lines
+        )
+        < len(lines) - 1
+    ):
         return text
     return _QUOTED.sub(_double_quoted, text)
 

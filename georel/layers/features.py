@@ -86,7 +86,8 @@ def _from_memory(source: Any, request: Request) -> Features:
 
 def _flat(shapes: np.ndarray) -> np.ndarray:
     """The shapes in 2D; None for those that are empty or have a coordinate that is no number."""
-    shapes = np.where(shapely.is_empty(shapes), None, shapes)
+    shapes = shapes.copy()
+    shapes[shapely.is_empty(shapes)] = None
     raised = shapely.get_coordinate_dimension(shapes) > 2
     shapes[raised] = shapely.force_2d(shapes[raised])
     xy, owner = shapely.get_coordinates(shapes, return_index=True)

@@ -24,8 +24,10 @@ from georel.layers.pipes import pipe_columns
 from georel.layers.roles import OFF, Roles
 from georel.layers.units import METRES, unit_of_column, with_units
 
-_IDS = ("id", "feature_id", "link_id", "pipe_id", "road_id", "segment_id", "asset_id", "edge_id")
-_IDS += ("facilityid", "osm_id", "osmid", "linearid", "objectid", "gid")
+_IDS = (
+    *("id", "feature_id", "link_id", "pipe_id", "road_id", "segment_id", "asset_id", "edge_id"),
+    *("facilityid", "osm_id", "osmid", "linearid", "objectid", "gid"),
+)
 _NAMES = ("name", "full_name", "street_name", "road_name", "street", "pipe_name")
 _DEFAULTS = {
     "bridge": False,

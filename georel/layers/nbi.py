@@ -12,8 +12,10 @@ from georel.layers import aliases
 from georel.layers.columns import Table, key
 from georel.layers.coordinates import degrees, points_at
 
-PLACES = ("LAT_016", "LONG_017", "LATDD", "LONGDD")
-PLACES += ("16 - Latitude (decimal)", "17 - Longitude (decimal)")
+PLACES = (
+    *("LAT_016", "LONG_017", "LATDD", "LONGDD"),
+    *("16 - Latitude (decimal)", "17 - Longitude (decimal)"),
+)
 _ITEM = re.compile(r".*_(\d{3}[A-E]?)|(\d{1,3}[A-E]?) ?- .*|ITEM[ _]?(\d{1,3}[A-E]?)", re.I)
 _EAST_OF_GREENWICH = (66, 69)
 _POSTAL = (

@@ -13,8 +13,10 @@ from georel.layers.roles import Roles
 from georel.layers.units import METRES, unit_named, unit_of_column, with_units
 
 _DIAMETERS = ("diameter", "diam", "dia", "pipe_diameter", "nominal_diameter", "pipe_size")
-_YEARS = ("year", "year_built", "install_year", "year_installed", "inst_year", "yr_install")
-_YEARS += ("install_date", "installdat", "installed", "date_installed", "year_laid", "start_date")
+_YEARS = (
+    *("year", "year_built", "install_year", "year_installed", "inst_year", "yr_install"),
+    *("install_date", "installdat", "installed", "date_installed", "year_laid", "start_date"),
+)
 _SIZE = r"""^(DN|NPS)? *([-+0-9.,]+) *(mm|cm|m|in|inch|inches|ft|"|''|″|”)?\.?$"""
 _SMALL_METRIC = (20, 25, 32, 40, 50, 63, 65)
 _LIKELY_MM = (5, 12_000)

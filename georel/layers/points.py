@@ -17,11 +17,15 @@ from georel.layers.formats.base import DEGREES, Features, series_of
 from georel.layers.model import Points
 from georel.layers.roles import Roles
 
-_IDS = ("id", "site_id", "node_id", "station_id", "asset_id", "facilityid", "osm_id", "geoid")
-_IDS += ("fips", "objectid")
+_IDS = (
+    *("id", "site_id", "node_id", "station_id", "asset_id", "facilityid", "osm_id", "geoid"),
+    *("fips", "objectid"),
+)
 _NAMES = ("name", "site_name", "station_name", "facility_name", "label")
-_CLASSES = ("class", "facility_class", "hazus_class", "facility_type", "station_type", "node_type")
-_CLASSES += ("facility", "type")
+_CLASSES = (
+    *("class", "facility_class", "hazus_class", "facility_type", "station_type", "node_type"),
+    *("facility", "type"),
+)
 
 
 def open_points(source: Any, label: str, settings: LayerSettings, notes: Notes) -> Features:

@@ -13,12 +13,16 @@ from georel.layers.formats.base import Features
 from georel.layers.roles import Roles
 
 _CLASSES = ("highway", "fclass", "mtfcc", "road_class", "road_type", "class", "type")
-_MAJOR = ("motorway", "trunk", "primary", "motorway_link", "trunk_link", "primary_link")
-_MAJOR += ("s1100", "s1200", "s1630", "major", "freeway", "expressway", "interstate", "highway")
-_MAJOR += ("ramp", "hrd1")
-_MINOR = ("secondary", "tertiary", "secondary_link", "tertiary_link", "unclassified", "road")
-_MINOR += ("residential", "living_street", "service", "s1400", "s1640", "s1730", "s1740", "s1780")
-_MINOR += ("urban", "local", "minor", "collector", "arterial", "street", "hrd2")
+_MAJOR = (
+    *("motorway", "trunk", "primary", "motorway_link", "trunk_link", "primary_link"),
+    *("s1100", "s1200", "s1630", "major", "freeway", "expressway", "interstate", "highway"),
+    *("ramp", "hrd1"),
+)
+_MINOR = (
+    *("secondary", "tertiary", "secondary_link", "tertiary_link", "unclassified", "road"),
+    *("residential", "living_street", "service", "s1400", "s1640", "s1730", "s1740", "s1780"),
+    *("urban", "local", "minor", "collector", "arterial", "street", "hrd2"),
+)
 _NOT_FOR_CARS = (
     *("footway", "path", "pedestrian", "steps", "cycleway", "bridleway", "corridor", "platform"),
     *("track", *(f"track_grade{grade}" for grade in range(1, 6)), "raceway", "bus_guideway"),
@@ -30,8 +34,10 @@ _NOT_FOR_CARS = (
 _ACCESS = ("access", "vehicle", "motor_vehicle", "motorcar")
 """From the general to the particular, which wins."""
 _BARRED = ("no", "private", "agricultural", "forestry")
-_STRUCTURES = ("viaduct", "aqueduct", "movable", "cantilever", "covered", "trestle", "suspension")
-_STRUCTURES += ("boardwalk", "low_water_crossing", "avalanche_protector", "bridge", "tunnel")
+_STRUCTURES = (
+    *("viaduct", "aqueduct", "movable", "cantilever", "covered", "trestle", "suspension"),
+    *("boardwalk", "low_water_crossing", "avalanche_protector", "bridge", "tunnel"),
+)
 _NO_STRUCTURE = ("", "none", "building_passage", "passage", "culvert", "flooded")
 _IS_STRUCTURE = BOOLEANS | dict.fromkeys(_STRUCTURES, True) | dict.fromkeys(_NO_STRUCTURE, False)
 _MOST_LEVELS = 10

@@ -135,9 +135,9 @@ def _table(
         )
     if delimiter is not None:
         _refuse_long_rows(name, body, header, delimiter)
-    frame = pd.DataFrame([cells for _, cells in body], dtype=object)
-    frame = frame.reindex(columns=range(max(len(header), frame.shape[1]))).fillna("").astype(str)
-    names = [*header, *[""] * (frame.shape[1] - len(header))]
+    width = max(len(header), *(len(cells) for _, cells in body))
+    names, *padded = ([*cells, *[""] * (width - len(cells))] for _, cells in [rows[start], *body])
+    frame = pd.DataFrame(padded, dtype=str)
     used = [i for i, title in enumerate(names) if title or (frame[i] != "").any()]
     frame = frame[used].set_axis(_distinct([names[i] or f"column {i + 1}" for i in used]), axis=1)
     return Table(name, frame, np.array([number for number, _ in body]), delimiter)

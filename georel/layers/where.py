@@ -4,7 +4,7 @@ import operator
 import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,7 +29,7 @@ _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     ">=": operator.ge,
 }
 _MAX_BRACKETS = 50
-Truth = pd.arrays.BooleanArray
+Truth: TypeAlias = pd.arrays.BooleanArray
 """True, false or, for an empty cell, neither: SQL's three values."""
 
 

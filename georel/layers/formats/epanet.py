@@ -105,7 +105,7 @@ def _nodes(sections: Sections, places: dict[str, tuple[float, float]], name: str
 
 def _links(sections: Sections, name: str) -> list[dict[str, Any]]:
     metres, millimetres = _units(sections, name)
-    links = []
+    links: list[dict[str, Any]] = []
     for line in sections["PIPES"]:
         state = next((word.upper() for word in line.words[5:] if word.upper() in _STATES), "OPEN")
         size = {"length_m": line.number(3) * metres, "diameter_mm": line.number(4) * millimetres}

@@ -63,8 +63,8 @@ def of_graph(graph: Any, name: str, notes: Notes) -> Features:
 
 
 def _place(node: Any, data: dict[str, Any], name: str) -> tuple[float, float]:
-    pairs = [(data.get("x"), data.get("y")), (data.get("lon"), data.get("lat")), data.get("pos")]
-    for pair in pairs:
+    pairs: list[Any] = [(data.get(x), data.get(y)) for x, y in (("x", "y"), ("lon", "lat"))]
+    for pair in (*pairs, data.get("pos")):
         if pair is not None and pair[0] is not None:
             return float(pair[0]), float(pair[1])
     raise InputError(

@@ -40,7 +40,7 @@ def _record(mark: Element, folders: tuple[str, ...]) -> dict[str, Any]:
     """Attributes are in ExtendedData or, from ArcGIS, in a table in the description."""
     description = mark.findtext("{*}description") or ""
     rows = [map(html.unescape, row) for row in _TABLE_ROW.findall(description)]
-    data = {name.strip(): value for name, value in rows}
+    data: dict[str, Any] = {name.strip(): value for name, value in rows}
     for item in mark.iterfind(".//{*}Data"):
         data[item.get("name", "")] = item.findtext("{*}value")
     for item in mark.iterfind(".//{*}SimpleData"):

@@ -62,7 +62,8 @@ def lines_of(ways: Iterable[Way], request: Request) -> Features:
     request.refuse_layer()
     is_road = request.kind != "pipeline"
     kept = {*(_ROAD_TAGS if is_road else _PIPE_TAGS), *request.columns.values()}
-    records, shapes, clipped, seen = [], [], [], set()
+    records: list[dict[str, Any]] = []
+    shapes, clipped, seen = [], [], set()
     for way in ways:
         if way.id in seen:
             continue
