@@ -194,7 +194,6 @@ def built_in(name: str) -> Rupture | None:
         [[row[f"{axis}{corner}"] for axis in ("lon", "lat", "depth_km")] for corner in range(1, 5)]
         for row in planes
     ]
-    source = f"The built-in rupture '{first['rupture']}' follows {first['source']}."
-    return Rupture(
-        first["rupture"], first["mw"], first["rake_deg"], np.array(corners), assumptions=(source,)
-    )
+    title = first["rupture"].replace("-", " ").title()
+    source = f"The built-in rupture '{title}' follows {first['source']}."
+    return Rupture(title, first["mw"], first["rake_deg"], np.array(corners), assumptions=(source,))

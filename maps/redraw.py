@@ -39,7 +39,6 @@ def photograph(
 def main() -> None:
     """Run both examples and photograph them."""
     gas, roads = (georel.run(files("georel.data") / n / "study.toml") for n in ("gas", "roads"))
-    gas.summary["title"], roads.summary["title"] = "Synthetic gas network", "Synthetic roads"
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         photograph(browser, gas, "gas", DESKTOP)

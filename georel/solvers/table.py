@@ -1,14 +1,15 @@
-"""The solvers on offer. To add one, write its module and name it here and in `Method`."""
+"""The solvers on offer. To add one, write its module and name it in `Method`."""
 
 from importlib import import_module
-from typing import Any, Protocol, cast
+from typing import Any, Protocol, cast, get_args
 
 from georel.core.chances import Chances
 from georel.core.estimate import Estimate
 from georel.core.question import Question
+from georel.core.settings.solving import Method
 from georel.core.system import System
 
-METHODS = ("exact", "dprpm", "order", "scm", "sample", "rare")
+METHODS = tuple(name for name in get_args(Method) if name not in ("auto", "all"))
 
 
 class Solver(Protocol):

@@ -38,7 +38,7 @@ def check_tables(network: Network) -> Tables:
 def network_figures(network: Network) -> dict[str, Any]:
     """The summary's figures that need no earthquake."""
     return {
-        "title": network.layers.lines.name,
+        "title": network.settings.title or network.layers.lines.name,
         "kind": network.kind,
         "nodes": len(network.nodes),
         "links": len(network.links),

@@ -13,6 +13,7 @@ from example_studies.geography import TOWN, bend, curve, district, line_layer, m
 
 STUDY = """\
 # A synthetic gas network under the 1994 Northridge rupture. The pipes are invented.
+title = "Synthetic gas network"
 layer = "pipes.gpkg"
 kind = "pipeline"
 sources = "sources.csv"

@@ -23,6 +23,7 @@ from example_studies.ways import Way, crossings, ramp
 
 STUDY = """\
 # A synthetic road network under the 1994 Northridge rupture. Roads and bridges are invented.
+title = "Synthetic road network"
 layer = "roads.gpkg"
 kind = "road"
 bridges = "bridges.csv"

@@ -60,12 +60,12 @@ def test_built_in_ruptures_match_the_reference():
 @pytest.mark.parametrize(
     ("written", "name"),
     [
-        ("Northridge 1994", "northridge"),
-        ("ci3144585", "northridge"),
-        ("San Fernando", "san-fernando"),
-        ("san_fernando_1971", "san-fernando"),
-        ("PuenteHills", "puente-hills"),
-        ("puente_hills_scenario", "puente-hills"),
+        ("Northridge 1994", "Northridge"),
+        ("ci3144585", "Northridge"),
+        ("San Fernando", "San Fernando"),
+        ("san_fernando_1971", "San Fernando"),
+        ("PuenteHills", "Puente Hills"),
+        ("puente_hills_scenario", "Puente Hills"),
     ],
 )
 def test_built_in_names(written, name):

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import geopandas as gpd
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import shapely
 from scipy import integrate, stats
 
 import georel
@@ -93,9 +95,6 @@ def test_an_event_set_gives_annual_rates_and_a_loss_curve(network):
 
 @pytest.mark.parametrize("method", ["auto", "sample", "exact"])
 def test_scatter_in_the_shaking_is_averaged_over(method):
-    import geopandas as gpd
-    import shapely
-
     # Two bridges 20 m apart see the same shaking, so one integral gives the answer.
     road = gpd.GeoDataFrame(geometry=[shapely.LineString([PLACES["A"], PLACES["B"]])], crs=4326)
     Path("bridge.csv").write_text("id,lon,lat,class,spans,skew\nb1,-118.47,34.2,HWB3,1,0\n")
@@ -113,15 +112,16 @@ def test_scatter_in_the_shaking_is_averaged_over(method):
 
 
 def test_a_doubtful_join_shows_in_the_answer():
-    lines = pipes().iloc[[0, 3]].copy()  # A-B, and C-D moved to start 5 m from B
-    lines.loc[3, "geometry"] = lines.geometry[[3]].translate(0, -0.04 + 5 / 110_900).iloc[0]
+    lines = pipes()
+    short_of_c = (PLACES["C"][0], PLACES["C"][1] - 5 / 110_900)
+    short_of_b = (PLACES["B"][0], PLACES["B"][1] + 0.2 / 110_900)
+    lines.loc[1, "geometry"] = shapely.LineString([short_of_b, short_of_c])
     result = georel.run(
         lines, kind="pipeline", source=SOURCE, snap=8, shakemap="grid.xml", median=True
     )
-    far = result.nodes.sort_values("lon").iloc[-1]
-    rate = 0.2 * 0.3 * 1e-4 * 60**2.25
-    assert far["reliability"] == pytest.approx(np.exp(-rate * 2 * kilometres("AB")), abs=1e-3)
-    assert far["if_cautious"] == 0
+    assert by_place(result.nodes)["B"] == pytest.approx(reliabilities(60)["B"], abs=1e-3)
+    without_the_loop = np.exp(-0.2 * 0.3 * 1e-4 * 60**2.25 * kilometres("AB"))
+    assert by_place(result.nodes, "if_cautious")["B"] == pytest.approx(without_the_loop, abs=0.012)
     assert any("doubtful joins" in warning for warning in result.summary["warnings"])
 
 

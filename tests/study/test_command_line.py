@@ -15,7 +15,12 @@ from tests.specimens import SOURCE, by_place, pipes, reliabilities, write_grid
 
 NETWORK = ["--kind", "pipeline", "--source", SOURCE]
 JOB = ["run", "pipes.gpkg", *NETWORK, "--shakemap", "grid.xml", "--median"]
-STUDY = 'layer = "pipes.gpkg"\nkind = "pipeline"\nsource = [[-118.5, 34.2]]\nshakemap = "grid.xml"\nmedian = true\n'
+STUDY = """layer = "pipes.gpkg"
+kind = "pipeline"
+source = [[-118.5, 34.2]]
+shakemap = "grid.xml"
+median = true
+"""
 
 
 def answers(folder):

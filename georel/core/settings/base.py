@@ -27,6 +27,8 @@ def setting(
 
 def locate(value: Any, info: ValidationInfo) -> Any:
     """Make a path of text, relative to the study file if there is one; leave objects alone."""
+    if isinstance(value, int | float | list | dict):
+        raise ValueError(f"{value!r} must be the name of a file")
     if not isinstance(value, str | Path):
         return value
     context = info.context or {}

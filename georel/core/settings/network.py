@@ -36,6 +36,7 @@ Box = Annotated[tuple[float, float, float, float], BeforeValidator(_box)]
 class NetworkSettings(LayerSettings):
     """The layers of a study, and how they are joined."""
 
+    title: str | None = setting(None, "The map's heading; by default, the layer's name.", "TEXT")
     area: Box | None = setting(None, "Cut the lines at this box, in degrees.", "W,S,E,N")
     snap: float | None = setting(
         None, "Close gaps up to this wide. By default it suits the layer.", "METRES", ge=0, le=1000
