@@ -105,10 +105,18 @@ class Table:
 
     def text(self, column: str) -> pd.Series:
         """A column as trimmed text; "" where it is empty. Whole numbers have no decimals."""
-        cells = self.frame[column]
-        if pd.api.types.infer_dtype(cells) != "string":
-            cells = cells.astype(object).map(cell_text)
-        return cells.fillna("").astype(str).str.strip()
+        if column not in self._texts:
+            cells = self.frame[column]
+            if pd.api.types.is_integer_dtype(cells) or isinstance(cells.dtype, pd.StringDtype):
+                cells = cells.astype("string")
+            elif pd.api.types.infer_dtype(cells) != "string":
+                cells = cells.astype(object).map(cell_text)
+            self._texts[column] = cells.fillna("").astype(str).str.strip()
+        return self._texts[column].copy()
+
+    @cached_property
+    def _texts(self) -> dict[str, pd.Series]:
+        return {}
 
     def ids(self, column: str) -> pd.Series:
         """A column of ids, none of them empty or repeated."""

@@ -18,7 +18,11 @@ _SEXAGESIMAL = (
 def points_of(table: Table, x: str, y: str, *, in_degrees: bool) -> GeoSeries:
     """One point per row, or None where a coordinate is missing."""
     if in_degrees:
-        return points_at(degrees(table, x), degrees(table, y), "EPSG:4326")
+        lon, lat = degrees(table, x), degrees(table, y)
+        for column, stray in ((x, np.abs(lon) > 360), (y, np.abs(lat) > 90)):
+            if stray.sum() <= len(table) / 2:  # More is a fault of the whole file, told later.
+                table.refuse(stray, column, "is out of range. Is it a typo, or swapped?")
+        return points_at(lon, lat, "EPSG:4326")
     return points_at(table.numbers(x, blank=True), table.numbers(y, blank=True), None)
 
 

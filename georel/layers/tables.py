@@ -20,6 +20,7 @@ from georel.layers.where import matches
 __all__ = ["Table", "read_table"]
 
 _SAMPLE_ROWS = 100
+_TOTALS = ("total", "totals", "grandtotal")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
@@ -152,13 +153,16 @@ def _is_comment(row: Row, header: list[str]) -> bool:
 
 
 def _without_footer(name: str, body: list[Row], header: list[str], notes: Notes) -> list[Row]:
-    """Leave out remarks under the table: rows of one cell, set apart by an empty row."""
+    """Leave out a row of totals, and remarks under the table that an empty row sets apart."""
     end = len(body)
     while end > 1 and sum(map(bool, body[end - 1][1])) == 1 < sum(map(bool, header)):
         end -= 1
-    if end == len(body) or body[end][0] == body[end - 1][0] + 1:
-        return body
-    notes.warn(f"{name}: the text from row {body[end][0]} on was taken as a footnote, not as data.")
+    if end < len(body) and body[end][0] == body[end - 1][0] + 1:
+        end = len(body)
+    if end > 1 and key(next(filter(None, body[end - 1][1]))) in _TOTALS:
+        end -= 1
+    if end < len(body):
+        notes.warn(f"{name}: row {body[end][0]} and below are totals or remarks, and are not read.")
     return body[:end]
 
 

@@ -125,7 +125,7 @@ def test_a_failed_download_leaves_the_old_file(reply, tries, message, serve, cli
 def test_a_silent_server_times_out(serve, client):
     release = threading.Event()
     server = serve(lambda path, query: release.wait(20) and None)
-    with pytest.raises(InputError, match="took over 0.05 s"):
+    with pytest.raises(InputError, match=r"took over 0\.05 s"):
         replace(client, timeout=0.05, retries=0).ask(server.url, bytes)
     release.set()
 

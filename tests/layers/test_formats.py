@@ -167,7 +167,7 @@ def test_a_shapefile_with_no_prj_needs_a_crs(saved, read, notes):
     read(path, kind="road")
     assert {file.suffix for file in notes.files} == {".shp", ".shx", ".dbf", ".prj", ".cpg"}
     path.with_suffix(".prj").unlink()
-    with pytest.raises(InputError, match="no coordinate system .* --crs"):
+    with pytest.raises(InputError, match=r"no coordinate system .* --crs"):
         read(path, kind="road")
     assert read(path, kind="road", crs="EPSG:2229").lines.frame.crs == "EPSG:2229"
 
@@ -189,7 +189,7 @@ def test_layers_are_picked_by_shape_or_by_name(chain, tmp_path, read):
     layers = read(path, kind="pipeline", sources=path)
     assert (layers.lines.name, len(layers.sources.frame)) == ("all.gpkg:mains", 4)
     chain(id=["x"]).to_file(path, layer="old mains")
-    with pytest.raises(InputError, match="2 layers of lines.* all.gpkg:mains"):
+    with pytest.raises(InputError, match=r"2 layers of lines.* all.gpkg:mains"):
         read(path, kind="pipeline")
     for name in (f"{path}:old mains", f"{path}|layername=Old Mains"):
         assert read(name, kind="pipeline").lines.frame["feature_id"].tolist() == ["x"]

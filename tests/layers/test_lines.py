@@ -90,9 +90,7 @@ def test_geofabriks_f_is_forward_in_one_column_and_false_in_others(chain, read):
 
 
 def test_columns_that_only_share_a_name_with_osms_are_not_used(chain, read):
-    lines = read(
-        chain(highway=["I-5", "path"] + ["US 101"], Layer=["ROADS"] * 3), kind="road"
-    ).lines
+    lines = read(chain(highway=["I-5", "path", "US 101"], Layer=["ROADS"] * 3), kind="road").lines
     assert lines.frame["level"].tolist() == [0, 0, 0]
 
 

@@ -6,8 +6,9 @@ import shapely
 from georel.core.errors import InputError
 
 NAN = np.nan
-FHWA = """STATE_CODE_001,STRUCTURE_NUMBER_008,RECORD_TYPE_005A,ROUTE_NUMBER_005D,FEATURES_DESC_006A,\
-LAT_016,LONG_017,YEAR_BUILT_027,DEGREES_SKEW_034,SERVICE_UND_042B,STRUCTURE_KIND_043A,\
+FHWA = """STATE_CODE_001,STRUCTURE_NUMBER_008,RECORD_TYPE_005A,ROUTE_NUMBER_005D,\
+FEATURES_DESC_006A,LAT_016,LONG_017,YEAR_BUILT_027,DEGREES_SKEW_034,SERVICE_UND_042B,\
+STRUCTURE_KIND_043A,\
 STRUCTURE_TYPE_043B,MAIN_UNIT_SPANS_045,MAX_SPAN_LEN_MT_048,STRUCTURE_LEN_MT_049
 06,00053 01,1,00005,'PECK'S RUN, N ',34270600,118301800,1971,99,5,2,05,3,30.48,60.96
 06,00053 01,2,00014,'ROAD',34270600,118301800,1971,99,5,2,05,3,30.48,60.96
@@ -92,6 +93,7 @@ def test_sources_come_from_a_table_and_from_flags(points):
     ("content", "message"),
     [
         ("lon,lat\n34.2,-118.5\n", "swapped"),
+        ("lon,lat\n-118.5,34.2\n-118.5,342\n", "row 3, column lat: '342' is out of range"),
         ("x,y\n34.2,-118.5\n", "swapped"),
         ("lon,lat\n118.5,34.2\n", "West is negative"),
         ("x,y\n360000,3785000\n", "--crs"),

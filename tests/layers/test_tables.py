@@ -24,6 +24,7 @@ SAVED = {
     "formula text": CLEAN.replace("000123", '="000123"'),
     "header again": CLEAN.replace("\n12E3", "\nid,name,lon\n12E3"),
     "footnote": CLEAN + "\nSource: the utility\n",
+    "totals": CLEAN + "Total,,-84.25\n",
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 with no mark": CLEAN.encode("utf-16-le"),
