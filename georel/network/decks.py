@@ -12,7 +12,7 @@ import shapely
 from georel.core.arrays import Floats, Ints
 from georel.network.earth import dot, in_space, parallel, unit
 from georel.network.graph import Graph
-from georel.network.groups import best_of_each, linked_groups
+from georel.network.groups import best_of_each, linked_groups, totals
 from georel.network.names import same_road
 from georel.network.nearby import Hits
 
@@ -69,7 +69,7 @@ def find_decks(graph: Graph, tag: str) -> Decks:
     if not len(spans):
         return Decks(of_span, np.empty(0), np.empty(0), spans)
     deck = of_span[spans] = linked_groups(len(spans), *_continuations(graph, spans))
-    length_m = np.bincount(deck, graph.length_m[spans])
+    length_m = totals(deck, graph.length_m[spans])
     middle = _middles(graph, spans, deck)
     ties = np.hstack([_twins(graph, of_span, length_m, middle), _stubs(graph, of_span, length_m)])
     return Decks(of_span, length_m, middle, linked_groups(len(length_m), *ties))
@@ -105,8 +105,7 @@ def _middles(graph: Graph, spans: Ints, deck: Ints) -> Floats:
         graph.drawing.point(graph.middle[spans]),
         np.maximum(graph.length_m[spans], 1e-3),
     )
-    centre = np.column_stack([np.bincount(deck, axis * metres) for axis in points.T])
-    centre /= np.bincount(deck, metres)[:, None]
+    centre = totals(deck, points * metres[:, None]) / totals(deck, metres)[:, None]
     along = dot(centre[deck] - points, graph.drawing.heading(graph.middle[spans], 1.0))
     marks = graph.inner(spans, graph.middle[spans] + along)
     miss = np.linalg.norm(graph.drawing.point(marks) - centre[deck], axis=1)

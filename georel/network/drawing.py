@@ -14,7 +14,7 @@ from georel.core.arrays import Floats, Ints
 from georel.core.errors import InputError
 from georel.layers.model import Lines
 from georel.network.earth import GEOD, WGS84, in_space, metres_between, unit, wrap
-from georel.network.groups import count_off
+from georel.network.groups import count_off, totals
 
 TOUCH_M = 0.002
 """Points this near are one point."""
@@ -44,7 +44,7 @@ class Drawing:
             )
         steps = np.append(0.0, metres_between(places[:-1], places[1:]) * (line[1:] == line[:-1]))
         counts = np.bincount(line)
-        first, drawn_m = np.cumsum(counts) - counts, np.bincount(line, steps)
+        first, drawn_m = np.cumsum(counts) - counts, totals(line, steps)
         order = _shape_order(lines, places[first], places[first + counts - 1], drawn_m)
 
         self.vertex_line, along = count_off(counts[order])

@@ -148,13 +148,13 @@ def _close_loops(graph: Graph, gaps: pd.DataFrame) -> pd.DataFrame:
     gaps = gaps.assign(short_m=WAY_ROUND * gaps["gap_m"].clip(upper=WIDEST_LOOP_M))
     joins = gaps[gaps["reason"] == ""]
     graph = graph.split(joins["to"].to_numpy())
-    nodes = graph.node_at(joins[["end", "to"]].to_numpy()).tolist()
+    end, to = (graph.node_at(joins[side].to_numpy()).tolist() for side in ("end", "to"))
     gap_m, short_m = joins["gap_m"].tolist(), joins["short_m"].tolist()
     routes, closed = Routes(graph), joins["closed"].to_numpy(copy=True)
     for row in np.argsort(~closed, kind="stable"):
-        if closed[row] or not routes.within(*nodes[row], short_m[row]):
+        if closed[row] or not routes.within(end[row], to[row], short_m[row]):
             closed[row] = True
-            routes.add(*nodes[row], gap_m[row])
+            routes.add(end[row], to[row], gap_m[row])
     missed = _nearest_misses(graph, routes, gaps[~gaps["reason"].isin(["", JOINED_ALREADY])])
     return pd.concat([joins[closed].assign(closed=True), missed])
 

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from georel.core.arrays import Ints
+from georel.core.arrays import Floats, Ints
 
 
 def linked_groups(count: int, first: Ints, second: Ints, *, strong: bool = False) -> Ints:
@@ -21,6 +21,13 @@ def best_of_each(group: ArrayLike, *keys: ArrayLike) -> Ints:
     is_first = np.ones(len(order), np.bool_)
     is_first[1:] = groups[order[1:]] != groups[order[:-1]]
     return order[is_first]
+
+
+def totals(group: Ints, values: Floats) -> Floats:
+    """Each group's sum of numbers, or of rows of numbers."""
+    sums = np.zeros((group.max(initial=-1) + 1, *values.shape[1:]))
+    np.add.at(sums, group, values)
+    return sums
 
 
 def count_off(counts: Ints) -> tuple[Ints, Ints]:

@@ -8,7 +8,7 @@ from georel.core.arrays import Bools, Floats, Ints
 from georel.network.drawing import SURE_M, TOUCH_M, Drawing
 from georel.network.earth import dot, in_space, parallel
 from georel.network.graph import Graph
-from georel.network.groups import best_of_each, linked_groups
+from georel.network.groups import best_of_each, linked_groups, totals
 from georel.network.nearby import Hits
 
 OVERLAP_DEGREES = 1.0
@@ -98,6 +98,6 @@ def _passes_through(drawing: Drawing, marks: Floats, floor: Ints, noded: bool) -
     if noded or not drawing.level.any():
         return passes
     outward = drawing.heading(marks, 1.0) + drawing.heading(marks, -1.0)
-    pull = np.column_stack([np.bincount(floor, axis) for axis in outward.T])
+    pull = totals(floor, outward)
     balanced = np.sqrt(dot(pull, pull)) < 2 * np.sin(np.radians(STRAIGHT_ON_DEGREES / 2))
     return passes | (balanced & (np.bincount(floor) == 2))

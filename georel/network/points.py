@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from georel.core.arrays import Bools, Ints
-from georel.core.errors import InputError
+from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.core.settings.network import NetworkSettings
 from georel.layers.model import Layers, Lines
@@ -53,14 +53,12 @@ def place_points(
     declared = _declared_nodes(graph, layers.lines)
     sources = declared.loc[declared["source"], ["node"]].assign(name="", survival=np.nan)
     if layers.sources is not None:
-        if len(sources):
-            notes.assume(f"The sources that {layers.lines.name} declares are used as well.")
         stranded = dead_ends(graph, inbound)
         graph, found = attach_sources(graph, layers.sources, poor(stranded), settings, notes)
         given = layers.sources.frame[["name", "survival"]].assign(node=found["node"].to_numpy())
         sources = pd.concat([sources, given[given["node"] >= 0]], ignore_index=True)
-    elif sources.empty and layers.lines.nodes is not None and layers.lines.nodes["source"].any():
-        raise InputError(f"No source of {layers.lines.name} lies in --area. Give --source.")
+    elif layers.lines.nodes is not None:
+        _report_cut_sources(layers.lines.name, layers.lines.nodes, declared, notes)
 
     def unsupplied() -> Bools:
         nodes = sources["node"].to_numpy(int)
@@ -101,6 +99,17 @@ def _declared_nodes(graph: Graph, lines: Lines) -> gpd.GeoDataFrame:
         node=node, geometry=shapely.points(graph.places[node])
     )
     return gpd.GeoDataFrame(found, crs=WGS84)
+
+
+def _report_cut_sources(name: str, nodes: pd.DataFrame, kept: pd.DataFrame, notes: Notes) -> None:
+    """Tell of the declared sources that lie outside the area."""
+    lost = nodes["node_id"][nodes["source"] & ~nodes["node_id"].isin(kept["node_id"])]
+    if lost.empty:
+        return
+    cure = "Give a --source where their lines enter the area."
+    if not kept["source"].any():
+        raise InputError(f"The sources of {name} ({some(lost)}) are outside --area. {cure}")
+    notes.warn(f"Sources of {name} outside --area were left out: {some(lost)}. {cure}")
 
 
 def node_columns(graph: Graph, placed: Placed, lines: Lines) -> pd.DataFrame:

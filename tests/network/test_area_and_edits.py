@@ -119,3 +119,13 @@ def test_a_cut_opens_a_gap_parts_a_junction_or_breaks_a_line(branch, cut, suppli
 def test_an_edit_that_cannot_be_made_names_its_row(row, cause):
     with pytest.raises(InputError, match=cause):
         build(lines(MAIN), joins=edits(row))
+
+
+def test_declared_sources_outside_the_area_are_reported():
+    places = [(-118.4, 34), (-118.25, 34)]
+    columns = {"node_id": ["west", "east"], "survival": float("nan"), "class": ""}
+    nodes = points(*places, crs=4326, source=True, **columns).frame
+    drawn = lines(places, crs=4326, from_id="west", to_id="east", nodes=nodes)
+    assert "left out: west" in build(drawn, area=BOX).notes.warnings[0]
+    with pytest.raises(InputError, match=r"\(west, east\) are outside --area"):
+        build(drawn, area="-118.35,33.9,-118.3,34.1")

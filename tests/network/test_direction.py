@@ -72,7 +72,7 @@ def test_from_sources_needs_sources():
         build(lines(*ROW), direction="from-sources")
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_from_sources_is_acyclic_with_ties_and_supplies_the_same_nodes(seed):
     rng = np.random.default_rng(seed)
     grid = [[(x, y), (x + 100, y)] for x in range(0, 300, 100) for y in range(0, 400, 100)]

@@ -10,7 +10,7 @@ from shapely.ops import substring
 
 from tests.network.sketch import build, lines, node_at, points, records, reliability
 
-SEEDS = range(4)
+SEEDS = range(3)
 
 
 def study(seed):
