@@ -1,6 +1,7 @@
 """OSM PBF extracts, through libosmium."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import shapely
 
@@ -35,7 +36,9 @@ def _ways(request: Request) -> Iterator[Way]:
     for count, way in enumerate(ways, 1):
         check_rows(request.name, count)
         assert isinstance(way, osmium.osm.Way)
-        if not is_wanted(tags := {tag.k: tag.v for tag in way.tags}, request):
+        # Stopping before the end spares a C++ exception for each way, which is slow.
+        tags = {tag.k: tag.v for tag in islice(way.tags, len(way.tags))}
+        if not is_wanted(tags, request):
             continue
         try:
             shape = shapely.from_wkb(factory.create_linestring(way.nodes))
