@@ -67,7 +67,7 @@ def test_a_cut_that_sampling_misses_is_reported():
     question = Question(targets=np.array([5000]), samples=64, memory=2**26, **TENTH)
     estimate = rare.solve(system, chances, question)
     assert "known cut is likelier" in estimate.warnings[0]
-    assert estimate.lower[-1] == pytest.approx(1e-25, abs=0)
+    assert estimate.lower[-1] == pytest.approx(1e-25, rel=1e-9, abs=0)
     assert covered(estimate, truth)[-1]
 
 

@@ -74,7 +74,7 @@ def test_five_events():
     latent = Correlated(ndtr(-np.array(case["beta"])), case["correlation"]).latent(np.arange(5))
     formula = Formula(latent, np.arange(5))
     event = formula.all_of([0, 1, formula.any_of([2, 3]), 4])
-    (chance,) = formula.chances([event], Deadline(None))
+    (chance,) = formula.chances([event], Deadline(None), cut_sets=False)
     assert chance == pytest.approx(case["probability"], abs=0.003)
 
 
@@ -130,6 +130,12 @@ def test_cut_sets_are_all_the_minimal_ones_in_order(seed):
     found, complete = likeliest_cut_sets(Graph.of(system, formula), 4, 999, 2**30, Deadline(None))
     assert complete
     assert [frozenset(cut) for cut in found] == minimal
+
+
+def test_hundreds_of_overlapping_cut_sets_do_not_drift():
+    """Integrating the exact solver over the common factor gives 0.0940; the fast update, 0.165."""
+    chances, question = Correlated(np.full(60, 0.1), 0.5), Question(targets=np.array([35]))
+    assert scm.solve(grid_system(6), chances, question).failure[35] == pytest.approx(0.094, rel=0.1)
 
 
 def test_a_long_loop_needs_no_truncation():

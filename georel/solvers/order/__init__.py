@@ -45,10 +45,7 @@ class Forecast:
 
 def refusal(system: System, chances: Chances, question: Question) -> str | None:
     """ORDER takes any problem whose states fit in memory; `forecast` says if it is of use."""
-    if question.samples is None:
-        return None
-    uncertain = int(_used(system)[chances.can_fail()].sum())
-    if min(question.samples, 2**uncertain) > max(_states_that_fit(question), _LEAST_STATES):
+    if _Plan.of(system, chances, question).most > max(_states_that_fit(question), _LEAST_STATES):
         return (
             f"{question.samples:,} states do not fit in memory. "
             f"Give --samples {_states_that_fit(question)} or fewer."
@@ -111,11 +108,11 @@ class _Plan:
         fields = bounding.field_count(chances)
         if chances.listed() is None:
             question = bounding.tightened(question, bounding.GAP_SHARE)
-        if question.samples is not None:
-            return cls(fields, question.samples, question.samples, question)
         work = fields * (_STATE_WORK + system.n_links + system.n_nodes)
         most = max(min(_MOST_WORK // work, _states_that_fit(question)), _LEAST_STATES)
-        return cls(fields, min(_FREE_WORK // work + _LEAST_STATES, most), most, question)
+        most = min(question.samples or most, 2 ** int(_used(system)[chances.can_fail()].sum()))
+        least = question.samples or _FREE_WORK // work + _LEAST_STATES
+        return cls(fields, min(least, most), most, question)
 
 
 class _Search:

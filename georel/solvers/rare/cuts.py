@@ -11,6 +11,8 @@ from georel.solvers.rare.gates import OPEN, Gates
 _PROBES = 16
 _UNITS_PER_RATE = 50
 _UNCUT = 2**29
+_SHORT = 1 - 1e-12
+"""Keeps a limit below the truth in spite of rounding."""
 
 
 def least_failure(gates: Gates, fields: Fields, nodes: Ints) -> Floats:
@@ -32,7 +34,7 @@ def least_failure(gates: Gates, fields: Fields, nodes: Ints) -> Floats:
         if gates.switch not in cut:
             chance = np.mean(fields.weight * fields.failure[cut].prod(axis=0, dtype=np.float64))
             least[behind] = np.maximum(least[behind], chance)
-    return least[nodes]
+    return least[nodes] * _SHORT
 
 
 def _behind_cut(capacity: csr_array, root: int, node: int) -> Bools:

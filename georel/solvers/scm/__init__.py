@@ -17,7 +17,7 @@ from georel.solvers.scm.run import Run
 
 FORMS = ("cut-sets", "sweep")
 MOST_COMPONENTS = 3_000
-_QUICK_WORK, _MOST_WORK = 5_000, 200_000
+_QUICK_WORK, _MOST_WORK = 2_500, 50_000
 """Nodes asked for × components: up to where cut sets are preferred, and possible."""
 _NO_LATENT = (
     "SCM needs each component's failure as one normal variable, which these chances do not have. "
@@ -28,7 +28,7 @@ _NO_BOUND = (
     "Check it with --method exact or sample before acting on it."
 )
 _BIAS = {
-    "cut-sets": "and its cut-set form can misjudge a failure chance by a third",
+    "cut-sets": "and its cut-set form can misjudge a failure chance by a fifth or more",
     "sweep": "and on meshes its sweep form understates failure chances, often by half or more",
 }
 

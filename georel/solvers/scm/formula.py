@@ -13,9 +13,9 @@ from georel.core.chances import Latent
 from georel.solvers.scm.compounding import run_steps
 
 NEVER, ALWAYS = -1, -2
-LONG_AND = 10
-"""The fast update breaks down on an AND of more members than this."""
-_UPDATES_PER_CALL = {False: 200_000, True: 5_000}
+_FAST_ANDS = 10
+"""Past this many ANDs in a row, or in all of a union of cut sets, the fast update drifts badly."""
+_UPDATES_PER_CALL = {False: 200_000, True: 20_000}
 
 
 class Formula:
@@ -45,15 +45,15 @@ class Formula:
         """The event that all of these happen."""
         return self._compound(True, events)
 
-    def chances(self, events: Sequence[int], deadline: Deadline) -> Floats:
-        """The events' chances; NaN for those not reached in time."""
+    def chances(self, events: Sequence[int], deadline: Deadline, *, cut_sets: bool) -> Floats:
+        """The events' chances, or NaN past the deadline; `cut_sets` if they are unions of such."""
         pairs, both, made = self._pairs(events)
         used = np.unique(pairs[pairs < self._components])
         steps, width = _steps(pairs, both, used, self._components)
         threshold, correlation = np.full(width, np.nan), np.zeros((width, width))
         threshold[: len(used)] = ndtri(self._latent.failure[used])
         correlation[: len(used), : len(used)] = self._latent.correlation[np.ix_(used, used)]
-        exact = self._longest_and(pairs, both) > LONG_AND
+        exact = bool((both.sum() if cut_sets else self._longest_and(pairs, both)) > _FAST_ANDS)
         results = np.full(len(steps), np.nan)
         size = _UPDATES_PER_CALL[exact] // (width + 1) + 1
         for start in range(0, len(steps), size):
@@ -132,10 +132,10 @@ class Formula:
         return table[:, :2], table[:, 2], made
 
     def _longest_and(self, pairs: Ints, both: Ints) -> int:
-        lengths = [1] * self._components
+        lengths = [0] * self._components
         for (a, b), is_and in zip(pairs.tolist(), both.tolist(), strict=True):
-            lengths.append(max(lengths[a], lengths[b]) + 1 if is_and else 1)
-        return max(lengths, default=1)
+            lengths.append(max(lengths[a], lengths[b]) + 1 if is_and else 0)
+        return max(lengths, default=0)
 
 
 def _any_happens(chances: list[float]) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from georel.batches.run import Deadline
-from georel.core.arrays import Ints
+from georel.core.arrays import Floats, Ints
 from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers.scm.cut_sets import likeliest_cut_sets
@@ -39,7 +39,7 @@ class Run:
         cut_off = sweep(self._graph)
         self._events = {node: cut_off.get(node, ALWAYS) for node in self._wanted.tolist()}
         events = list(self._events.values())
-        self.failure[self._wanted] = self._formula.chances(events, self._deadline)
+        self.failure[self._wanted] = self._formula.chances(events, self._deadline, cut_sets=False)
         self._question.progress(len(events), len(events))
 
     def by_given_sets(self, cut_sets: Sequence[Sequence[int]]) -> None:
@@ -50,7 +50,7 @@ class Run:
         if last in self._wanted:
             cuts = [formula.all_of(map(formula.component, members)) for members in cut_sets]
             self._events[last] = formula.any_of(cuts)
-            self.failure[last] = formula.chances([self._events[last]], self._deadline)[0]
+            self.failure[last] = self._of_cut_sets(self._events[last])[0]
         self.work = {"cut_sets": last}
 
     def by_cut_sets(self) -> None:
@@ -63,7 +63,7 @@ class Run:
             cuts = [self._formula.all_of(members) for members in sets]
             self._events[node] = self._formula.any_of(cuts)
             early = [] if complete else [self._formula.any_of(cuts[: len(cuts) // 2])]
-            chances = self._formula.chances([self._events[node], *early], self._deadline)
+            chances = self._of_cut_sets(self._events[node], *early)
             self.failure[node] = chances[0]
             if early and chances[0] > 0:
                 self._late_shares.append(1 - chances[1] / chances[0])
@@ -77,7 +77,7 @@ class Run:
         if len(each) == 1 or np.isnan(each).any():
             return float(each.max())
         event = self._formula.any_of(self._events.values())
-        chance = self._formula.chances([event], self._deadline)[0]
+        chance = self._formula.chances([event], self._deadline, cut_sets="cut_sets" in self.work)[0]
         return float(np.clip(chance, each.max(), each.sum()))
 
     def assumptions(self) -> list[str]:
@@ -104,6 +104,9 @@ class Run:
                 "--time-limit, or name fewer with --target."
             )
         return warnings
+
+    def _of_cut_sets(self, *events: int) -> Floats:
+        return self._formula.chances(events, self._deadline, cut_sets=True)
 
     def _cut_sets(self, node: int) -> tuple[list[list[int]], bool]:
         if node not in self._graph.own:
