@@ -3,6 +3,7 @@
 import tracemalloc
 from dataclasses import replace
 from itertools import combinations, islice
+from random import Random
 
 import numpy as np
 import pytest
@@ -12,11 +13,13 @@ from georel.core.errors import TooLargeError
 from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers import exact
+from georel.solvers.exact.annealing import anneal
 from georel.solvers.exact.blocks import Block, independent_groups, simple_links
 from georel.solvers.exact.budget import Budget
 from georel.solvers.exact.builder import build
 from georel.solvers.exact.compiled import of_network
 from georel.solvers.exact.evaluator import weights_of
+from georel.solvers.exact.forecast import forecast
 from georel.solvers.exact.layout import lay_out
 from georel.solvers.exact.ordering import orders
 from georel.solvers.exact.pruning import Pruning
@@ -116,6 +119,22 @@ def test_every_kind_of_order_gives_the_same_answer():
             np.testing.assert_allclose(found[:, 0], expected, atol=1e-13)
 
 
+def test_annealing_keeps_the_answer_and_mends_a_poor_order():
+    system, failure, expected = load_case("exact_grid_4x4")
+    shrunk = shrink(system)
+    (block,) = blocks_of(shrunk)
+    links = np.random.default_rng(0).permutation(len(block.links)).tolist()
+    poor = lay_out(
+        block, list(zip([links[0], *range(len(links), 2 * len(links))], links[1:], strict=False))
+    )
+    better = lay_out(block, anneal(poor, 3000, Random(0)))
+    assert forecast(better).marked_pairs < forecast(poor).marked_pairs / 10
+    budget = Budget(2**28)
+    diagrams = [build(better, budget)]
+    found, _ = of_network(shrunk, diagrams, diagrams, budget)(failure[:, None])
+    np.testing.assert_allclose(found[list(expected), 0], list(expected.values()), atol=1e-12)
+
+
 @pytest.mark.parametrize("case", NETWORK_CASES)
 def test_known_cases(case):
     system, failure, expected = load_case(case)
@@ -137,6 +156,14 @@ def test_shuffled_grids_fit_in_little_memory_and_as_forecast(side, directed, rel
     assert estimate.guarantee == "exact"
     assert 1 - estimate.failure[name[-1]] == pytest.approx(reliability, abs=1e-13)
     assert 0.5 < plan.size.bytes / estimate.work["bytes"] < 2
+
+
+@pytest.mark.parametrize("side", range(6, 15))
+def test_one_way_grids_get_an_order_about_as_good_as_the_flow_order(side):
+    system, _ = shuffled(grid_system(side, directed=True), seed=side)
+    estimate = solve(system, 0.3, memory=2**26)
+    assert estimate.guarantee == "exact"
+    assert estimate.work["states"] < 30 * side * 2**side
 
 
 def test_a_branching_network_of_meshes_is_not_swept():

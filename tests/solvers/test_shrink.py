@@ -89,6 +89,30 @@ def test_components_that_own_the_same_links_become_one():
     np.testing.assert_allclose(fields, [[1 - 0.9 * 0.8 * 0.5]])
 
 
+def test_carriageways_on_one_bridge_become_one_link():
+    """Out by 0, 1, 2, 3 and back by 3, 4, 5, 0; one bridge carries both middle links."""
+    ring = np.arange(6)
+    system = System(6, ring, (ring + 1) % 6, np.ones(6, bool), [0], 1, [(0, 1), (0, 4)], [])
+    assert shrink(system).system.n_links <= 2
+    found = through_shrinking(system, np.array([[0.25]]))[:, 0]
+    assert found.tolist() == [0, 0, 0.25, 0.25, 0.25, 0.25]
+    pair = System(2, [0, 1], [1, 0], [True, True], [0], 1, [(0, 0), (0, 1)], [])
+    assert shrink(pair).system.n_links == 0
+
+
+def test_systems_in_which_few_links_fail_keep_their_answers():
+    for seed in range(200):
+        system, failure = random_system(seed)
+        rng = np.random.default_rng(seed)
+        owners = system.link_owners[rng.random(len(system.link_owners)) < 0.5]
+        system = replace(
+            system, link_owners=owners % [2, system.n_links + 1], n_components=max(2, len(failure))
+        )
+        failure = np.resize(failure, system.n_components)
+        found = through_shrinking(system, failure[:, None])[:, 0]
+        np.testing.assert_allclose(found, brute_force(system, failure), atol=1e-13, rtol=0)
+
+
 def test_bounds_stay_bounds():
     system, failure = chained_system(0)
     shrunk = shrink(system)

@@ -53,9 +53,19 @@ class Block:
     """Nodes that are followed to the very end, for their joint chance."""
 
     @cached_property
+    def local(self) -> frozenset[int]:
+        """The vertices of the shared components whose links all meet at a node, as a node's do."""
+        common: dict[int, set[int]] = {}
+        for link in self.links:
+            if link.shared:
+                ends = {link.tail, link.head} - {SOURCE}
+                common.setdefault(~link.component, ends).intersection_update(ends)
+        return frozenset(vertex for vertex, nodes in common.items() if nodes)
+
+    @cached_property
     def vertices(self) -> list[frozenset[int]]:
-        """Each link's vertices."""
-        return [link.vertices for link in self.links]
+        """Each link's vertices, less the local ones, which open and close with their nodes."""
+        return [link.vertices - self.local for link in self.links]
 
 
 def simple_links(core: System, probed: Ints) -> list[Link]:

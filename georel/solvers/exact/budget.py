@@ -46,4 +46,5 @@ def usable_memory(allowed: int) -> int:
 
 def in_units(size: float) -> str:
     """Bytes for a message."""
-    return f"{size / 2**30:,.1f} GB" if size >= 2**30 else f"{size / 2**20:,.3g} MB"
+    unit, name = (2**30, "GB") if size >= 2**30 else (2**20, "MB")
+    return f"{float(f'{size / unit:.2g}'):,.12g} {name}"

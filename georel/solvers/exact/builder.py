@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georel.core.arrays import Ints
+from georel.core.arrays import Floats, Ints
 from georel.solvers.exact.blocks import NOTHING, Link
 from georel.solvers.exact.budget import Budget
 from georel.solvers.exact.diagram import CERTAIN, Diagram, Join, Leaf, size_of, weight_rows
@@ -61,7 +61,7 @@ class _Builder:
         self._joins: list[Join] = []
         self._terms: list[tuple[int, int, int, int]] = []
         self._waiting: dict[int, _Part] = {}
-        self._working_bytes = 0
+        self._working_bytes = self._waiting_marks = 0
         self._weighed = {NOTHING}
         self._pruned = False
 
@@ -74,16 +74,18 @@ class _Builder:
         self._weighed.add(link.component)
         marks = self._ask(index, link, weights)
         self._leaves[index] = Leaf(weights, len(marks))
-        masses = _NO_MASS, _NO_MASS
+        masses: tuple[Floats, Floats] = _NO_MASS, _NO_MASS
         if self._pruning:
             masses = self._pruning.weights[weights], self._pruning.weights[weights][marks[:, 0]]
         self._waiting[index] = _Part(Rows(states, masses[0]), Rows(marks, masses[1]))
         self._working_bytes += self._waiting[index].bytes
+        self._waiting_marks += len(marks)
 
     def add_join(self, one: int, other: int) -> None:
         index = len(self._leaves) + len(self._joins)
         left, right = self._waiting.pop(one), self._waiting.pop(other)
-        seam = seam_of(*(self._layout.boundaries[part] for part in (one, other, index)), self._slot)
+        boundaries = self._layout.boundaries
+        seam = seam_of(boundaries[one], boundaries[other], boundaries[index], self._slot)
         rows, columns = len(left.states.words), len(right.states.words)
         pairs = rows * columns + len(left.marks.words) * columns + len(right.marks.words) * rows
         scratch = 4 * rows * columns * len(seam.pivots)
@@ -98,7 +100,8 @@ class _Builder:
         self._joins.append(join)
         self._waiting[index] = _Part(states, marks)
         self._working_bytes += self._waiting[index].bytes - left.bytes - right.bytes - scratch
-        self._budget.size += size_of(join)
+        self._budget.size += size_of(join, self._waiting_marks + join.n_marks)
+        self._waiting_marks += join.n_marks - len(left.marks.words) - len(right.marks.words)
         self._check(0)
 
     def diagram(self) -> Diagram:

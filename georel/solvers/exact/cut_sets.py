@@ -35,10 +35,12 @@ def applies(system: System, question: Question) -> bool:
 
 def size_at_a_glance(system: System) -> Size | None:
     """The diagram's size, if it is small enough to be built at once."""
+    budget = Budget(_BYTES_AT_A_GLANCE)
     try:
-        return build(system, Budget(_BYTES_AT_A_GLANCE)).size
+        build(system, budget)
     except TooLargeError:
         return None
+    return budget.size
 
 
 def build(system: System, budget: Budget) -> Diagram:

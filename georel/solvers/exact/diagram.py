@@ -1,7 +1,6 @@
 """A compiled system: tables of which state follows from which. No chance enters into it."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from georel.core.arrays import Ints
@@ -55,13 +54,8 @@ class Diagram:
     """What each state of the whole stands for."""
     pruned: bool = False
 
-    @cached_property
-    def size(self) -> Size:
-        """The counts that decide time and memory."""
-        return sum(map(size_of, self.joins), Size())
 
-
-def size_of(join: Join) -> Size:
+def size_of(join: Join, marks_held: int = 0) -> Size:
     """One join's counts."""
     marked = join.left_marks.size + join.right_marks.size
-    return Size(1, join.n_states, join.states.size, marked, join.states.size + marked)
+    return Size(1, join.n_states, join.states.size, marked, marks_held, join.states.size)

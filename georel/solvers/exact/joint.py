@@ -44,7 +44,8 @@ def any_cut_off(
             return None
 
     def evaluate(failure: Floats) -> Floats:
-        weights, chance = weights_of(core_fields(failure)), np.zeros(failure.shape[1])
+        weights = weights_of(core_fields(failure))
+        chance: Floats = np.zeros(failure.shape[1])
         for diagram in diagrams:
             short = (diagram.last_states[:, 1:] != REACHED).any(axis=1)
             chance = either(chance, state_chances(diagram, weights)[-1][short].sum(axis=0))

@@ -11,7 +11,8 @@ from georel.solvers.exact.ordering import Order
 MOST_SLOTS = 30
 """Nodes, and again shared components, that one join can hold: the bits of a 32-bit word."""
 
-# A vertex's arcs in and arcs out are counted in the two halves of one number.
+Uses = dict[int, int]
+"""A part's arcs at each vertex. Those in and those out are counted in the halves of one number."""
 _IN, _OUT = 1, 1 << 24
 
 
@@ -37,6 +38,8 @@ class Layout:
     """One for each part."""
     asked_at: dict[int, list[int]]
     """For some links, the nodes whose fate is followed from there."""
+    uses: list[Uses]
+    total: Uses
 
     @property
     def links_in_order(self) -> list[int]:
@@ -57,21 +60,41 @@ class Layout:
 def lay_out(block: Block, order: Order) -> Layout | None:
     """Find every part's boundary; None if a join would be too wide to hold."""
     asked_at = _last_arrivals(block, order)
-    inside = [_uses(link, asked_at.get(index, [])) for index, link in enumerate(block.links)]
+    uses = [_uses(link, asked_at.get(index, [])) for index, link in enumerate(block.links)]
     total = Counter(dict.fromkeys(block.held, _OUT))
-    for uses in inside:
-        total.update(uses)
-    boundaries = [_boundary(uses, total) for uses in inside]
+    for link_uses in uses:
+        total.update(link_uses)
+    boundaries = [boundary_of(link_uses, total) for link_uses in uses]
     for left, right in order:
-        uses = inside[left]
-        for vertex, number in inside[right].items():
-            uses[vertex] = uses.get(vertex, 0) + number
         components = len(boundaries[left].components | boundaries[right].components)
-        if max(components, len(uses) - components) > MOST_SLOTS:
+        if max(components, len(uses[left].keys() | uses[right]) - components) > MOST_SLOTS:
             return None
-        inside.append({vertex: number for vertex, number in uses.items() if number < total[vertex]})
-        boundaries.append(_boundary(inside[-1], total))
-    return Layout(block, order, boundaries, asked_at)
+        uses.append(joined_uses(uses[left], uses[right], total))
+        boundaries.append(boundary_of(uses[-1], total))
+    return Layout(block, order, boundaries, asked_at, uses, total)
+
+
+def joined_uses(left: Uses, right: Uses, total: Uses) -> Uses:
+    """The arcs of two parts together, at the vertices that still have others."""
+    uses = left.copy()
+    for vertex, number in right.items():
+        uses[vertex] = uses.get(vertex, 0) + number
+    return {vertex: number for vertex, number in uses.items() if number < total[vertex]}
+
+
+def boundary_of(uses: Uses, total: Uses) -> Boundary:
+    """A part's boundary, from its arcs and those of the whole."""
+    entries, exits, components = [], [], []
+    for vertex, inside in uses.items():
+        if vertex < 0:
+            components.append(vertex)
+            continue
+        outside = total[vertex] - inside
+        if inside >= _OUT and outside % _OUT:
+            entries.append(vertex)
+        if outside >= _OUT and inside % _OUT:
+            exits.append(vertex)
+    return Boundary(frozenset(uses), frozenset(entries), frozenset(exits), frozenset(components))
 
 
 def _links_in_order(block: Block, order: Order) -> list[int]:
@@ -92,7 +115,7 @@ def _last_arrivals(block: Block, order: Order) -> dict[int, list[int]]:
     return asked_at
 
 
-def _uses(link: Link, asked: list[int]) -> dict[int, int]:
+def _uses(link: Link, asked: list[int]) -> Uses:
     """A link's arcs at each of its vertices. Asking for a node is like an arc out of it."""
     if link.two_way:
         uses = {link.tail: _IN + _OUT, link.head: _IN + _OUT}
@@ -104,17 +127,3 @@ def _uses(link: Link, asked: list[int]) -> dict[int, int]:
     if link.shared:
         uses[~link.component] = _IN
     return uses
-
-
-def _boundary(uses: dict[int, int], total: Counter[int]) -> Boundary:
-    entries, exits, components = [], [], []
-    for vertex, inside in uses.items():
-        if vertex < 0:
-            components.append(vertex)
-            continue
-        outside = total[vertex] - inside
-        if inside >= _OUT and outside % _OUT:
-            entries.append(vertex)
-        if outside >= _OUT and inside % _OUT:
-            exits.append(vertex)
-    return Boundary(frozenset(uses), frozenset(entries), frozenset(exits), frozenset(components))

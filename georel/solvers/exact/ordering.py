@@ -9,7 +9,7 @@ the first and finish with the second.
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count
+from itertools import cycle
 from random import Random
 
 from georel.solvers.exact.blocks import SOURCE, Block
@@ -27,26 +27,22 @@ def orders(block: Block) -> Iterator[Order]:
     for link in block.links:
         if not link.two_way and link.tail != SOURCE:
             feeders[link.head].add(link.tail)
-    fed = [link.head for link in block.links if link.tail == SOURCE]
-    for trial in count():
+    for trial, degree in enumerate(cycle(_DEGREES)):
         random = Random(trial)
         parts = _Parts(block)
-        _eliminate(parts, _DEGREES[trial % len(_DEGREES)], random)
+        _eliminate(parts, degree, random)
         graph = parts.graph()
         if len(graph) <= 1:
             yield parts.finished(parts.boundary)
-            continue
-        first = next((node for node in fed if node in graph), None)
-        if first is None or trial >= len(_DEGREES):
-            first = random.choice(list(graph))
-        far = list(_distances(graph, first))[-1]
-        starts: list[tuple[int, Graph]] = [(far, {}), (first, {})]
-        if feeders:
-            starts.append((first, feeders))
-        for start, upstream in starts:
-            sequence = parts.in_turn(_sweep(graph, start, upstream, random))
-            yield parts.finished(sequence)
-            yield parts.finished(reversed(sequence))
+        elif degree < max(_DEGREES):
+            sources = parts.nearest_the_source() or list(graph)[:1]
+            first = sources[0] if trial < len(_DEGREES) else random.choice(list(graph))
+            far = list(_distances(graph, [first]))[-1]
+            sweeps: list[tuple[list[int], Graph]] = [(sources, feeders)] if feeders else []
+            for starts, upstream in (*sweeps, ([far], {}), ([first], {})):
+                sequence = parts.in_turn(_sweep(graph, starts, upstream, random))
+                yield parts.finished(sequence)
+                yield parts.finished(reversed(sequence))
 
 
 class _Parts:
@@ -57,6 +53,7 @@ class _Parts:
         self.boundary = dict(enumerate(block.vertices))
         self.touching: Graph = defaultdict(set)
         self._n_links = len(block.links)
+        self._fed = {part for part, link in enumerate(block.links) if link.tail == SOURCE}
         for part, vertices in self.boundary.items():
             for vertex in vertices:
                 self.touching[vertex].add(part)
@@ -69,12 +66,19 @@ class _Parts:
             if parts
         }
 
+    def nearest_the_source(self) -> list[int]:
+        """The nodes on the boundaries of the parts that have a link from the source."""
+        fed = self._fed & self.boundary.keys()
+        return sorted({vertex for part in fed for vertex in self.boundary[part] if vertex > 0})
+
     def close(self, vertex: int) -> None:
         """Join all the parts at a vertex, the smallest first."""
         parts = sorted(self.touching.pop(vertex), key=lambda part: len(self.boundary[part]))
         others = frozenset().union(*(self.boundary.pop(part) for part in parts)) - {vertex}
         joined = self._chain(parts, self.order)
         self.boundary[joined] = others
+        if not self._fed.isdisjoint(parts):
+            self._fed.add(joined)
         for other in others:
             self.touching[other].difference_update(parts)
             self.touching[other].add(joined)
@@ -133,9 +137,9 @@ def _eliminate(parts: _Parts, most_degree: int, random: Random) -> None:
             offer(other)
 
 
-def _sweep(graph: Graph, start: int, upstream: Graph, random: Random) -> list[int]:
+def _sweep(graph: Graph, starts: list[int], upstream: Graph, random: Random) -> list[int]:
     """Take vertices so as to keep the frontier short, and where possible after those upstream."""
-    distance = _distances(graph, start)
+    distance = _distances(graph, starts)
     ahead = {vertex: set(around) for vertex, around in graph.items()}
     closes = dict.fromkeys(graph, 0)
     taken: dict[int, None] = {}
@@ -145,8 +149,8 @@ def _sweep(graph: Graph, start: int, upstream: Graph, random: Random) -> list[in
         growth = bool(ahead[vertex]) - closes[vertex]
         return waits_for, growth, distance.get(vertex, len(graph)), random.random(), vertex
 
-    for seed in (start, *graph):
-        queue = [] if seed in taken else [score(seed)]
+    for seeds in (starts, *([vertex] for vertex in graph)):
+        queue = sorted(score(seed) for seed in seeds if seed not in taken)
         while queue:
             vertex = heapq.heappop(queue)[-1]
             if vertex in taken:
@@ -165,9 +169,9 @@ def _sweep(graph: Graph, start: int, upstream: Graph, random: Random) -> list[in
     return list(taken)
 
 
-def _distances(graph: Graph, start: int) -> dict[int, int]:
-    """Steps from the start, nearest first."""
-    distance, queue = {start: 0}, [start]
+def _distances(graph: Graph, starts: list[int]) -> dict[int, int]:
+    """Steps from the starts, nearest first."""
+    distance, queue = dict.fromkeys(starts, 0), list(starts)
     for vertex in queue:
         for other in graph[vertex]:
             if other not in distance:

@@ -63,4 +63,6 @@ class Pruning:
         for table, _, _ in pairings:
             leads = table >= 0
             table[leads] = number[table[leads]]
-        return Rows(np.vstack([words[kept], stand_ins]), np.bincount(number, mass))
+        return Rows(
+            np.vstack([words[kept], stand_ins]), np.bincount(number, mass).astype(np.float64)
+        )

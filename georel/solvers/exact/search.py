@@ -1,33 +1,66 @@
-"""Picks the cheapest of many orders, with an effort in proportion to what is at stake."""
+"""Looks for a cheap order, with an effort in proportion to the work at stake.
+
+Effort is counted, not timed, so that every run finds the same order.
+"""
 
 import math
+from random import Random
 
+from georel.solvers.exact.annealing import anneal
 from georel.solvers.exact.blocks import Block
 from georel.solvers.exact.forecast import Size, forecast
 from georel.solvers.exact.layout import Layout, lay_out
-from georel.solvers.exact.ordering import orders
+from georel.solvers.exact.ordering import Order, orders
 
-# Effort is counted in links, not timed, so that every run finds the same order.
-_SECONDS_PER_LINK = 3e-5
+_SECONDS_PER_STEP = 5e-5
+"""For each link of a new order, and for each move of annealing."""
 _SHARE_OF_WORK = 0.2
-_MOST_SECONDS = 3.0
-_SECONDS_IF_HOPELESS = 0.15
-_HOPELESS_BYTES = 1e12
-_FIRST_ORDERS = 10
-"""Enough to have tried each kind of order."""
+_FIRST_ORDERS = 5
+"""Enough for an elimination, a sweep with the flow and one across to show what they can do."""
+_SECONDS_FOR_ORDERS = 0.5
+_SECONDS_IF_HOPELESS = 0.1
+_SECONDS_IN_ALL = 2.0
+_HOPELESS_BYTES = 1e13
+_MOVES = 3000
+_IDLE_ROUNDS = 3
 
 
 def best_layout(block: Block, fields: int) -> tuple[Layout, Size] | None:
     """The best layout found and its forecast; None if every order is too wide to hold."""
-    best, least = None, math.inf
+    search = _Search(block, fields)
     for tried, order in enumerate(orders(block), start=1):
-        if layout := lay_out(block, order):
-            size = forecast(layout)
-            if (seconds := size.seconds(fields)) < least:
-                best, least = (layout, size), seconds
-        spent = tried * len(block.links) * _SECONDS_PER_LINK
-        hopeless = best is None or best[1].bytes > _HOPELESS_BYTES
-        patience = _SECONDS_IF_HOPELESS if hopeless else _MOST_SECONDS
-        if spent >= _SHARE_OF_WORK * least or (tried >= _FIRST_ORDERS and spent >= patience):
+        search.consider(order)
+        patience = _SECONDS_IF_HOPELESS if search.hopeless else _SECONDS_FOR_ORDERS
+        if search.spent >= _SHARE_OF_WORK * search.seconds:
+            return search.best
+        if tried >= _FIRST_ORDERS and search.spent >= patience:
             break
-    return best
+    random, idle = Random(0), 0
+    while search.best and search.pays and not search.hopeless and idle < _IDLE_ROUNDS:
+        before = search.seconds
+        search.consider(anneal(search.best[0], _MOVES, random), _MOVES)
+        idle = idle + 1 if search.seconds > 0.9 * before else 0
+    return search.best
+
+
+class _Search:
+    def __init__(self, block: Block, fields: int) -> None:
+        self._block, self._fields = block, fields
+        self.best: tuple[Layout, Size] | None = None
+        self.seconds = math.inf
+        self.spent = 0.0
+
+    @property
+    def hopeless(self) -> bool:
+        return self.best is None or self.best[1].bytes > _HOPELESS_BYTES
+
+    @property
+    def pays(self) -> bool:
+        return self.spent < min(_SHARE_OF_WORK * self.seconds, _SECONDS_IN_ALL)
+
+    def consider(self, order: Order, moves: int = 0) -> None:
+        self.spent += (len(order) + moves) * _SECONDS_PER_STEP
+        if layout := lay_out(self._block, order):
+            size = forecast(layout)
+            if (seconds := size.seconds(self._fields)) < self.seconds:
+                self.best, self.seconds = (layout, size), seconds

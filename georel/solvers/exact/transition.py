@@ -138,7 +138,7 @@ def join_marks(
         for column in range(len(seam.pivots)):
             word |= through[pair, column] & -(before >> seam.pivots[column] & 1)
         if state >= stand_ins[0]:
-            word = stand_ins[1]
+            word = np.int64(stand_ins[1])
         if state == DROPPED or word & REACHED:
             places[index] = DROPPED
         elif word & seam.entries == 0 and seam.open_components == 0:

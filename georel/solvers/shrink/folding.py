@@ -21,13 +21,13 @@ _LEAST_GAIN = 0.002
 
 @dataclass(frozen=True, eq=False)
 class Merge:
-    """Links that were merged into parallel ones."""
+    """Links that were merged into parallel ones, or nodes into those whose fate they share."""
 
     gone: Ints
     kept: Ints
 
     def undo(self, cut_off: Floats, table: Floats) -> None:
-        """Parallel links have the same ends."""
+        """What is gone has the chance of what was kept."""
         cut_off[self.gone] = cut_off[self.kept]
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.system import System
 from georel.solvers.averaging import Evaluate
+from georel.solvers.shrink.copies import without_copies
 from georel.solvers.shrink.cut_nodes import Split, split_at_cut_nodes
 from georel.solvers.shrink.draft import Draft
-from georel.solvers.shrink.folding import Step, fold
+from georel.solvers.shrink.folding import Merge, Step, fold
 from georel.solvers.shrink.tape import NEVER, Tape
 
 
@@ -77,16 +78,25 @@ class Shrunk:
 
 def shrink(system: System) -> Shrunk:
     """Shrink a system whose components fail independently, given the field."""
-    draft = Draft.of(system)
+    simpler, stands_for = without_copies(system)
+    draft = Draft.of(simpler)
     split = split_at_cut_nodes(draft)
     steps, chains = fold(draft)
     nodes, links = _remains(draft)
     core, rows = _core(draft, nodes, links)
     probed = np.flatnonzero(chains[links] & (core.tail != 0))
     places = np.concatenate([nodes, draft.root + 1 + links[probed]])
+    copies = np.flatnonzero(stands_for != np.arange(system.n_nodes))
     n_places = draft.root + 1 + len(draft.live)
     return Shrunk(
-        core, probed, draft.tape, rows, [split, *steps], places, n_places, system.supplied
+        core,
+        probed,
+        draft.tape,
+        rows,
+        [Merge(copies, stands_for[copies]), split, *steps],
+        places,
+        n_places,
+        system.supplied,
     )
 
 
@@ -96,7 +106,9 @@ def shrink_around(system: System, kept: Ints) -> tuple[System, Callable[[Floats]
     Gives a core, the map that takes fields into it, and its nodes for those of the kept ones that
     are neither sure sources nor never supplied.
     """
-    draft = replace(Draft.of(system), pinned=kept)
+    simpler, stands_for = without_copies(system)
+    kept = stands_for[kept]
+    draft = replace(Draft.of(simpler), pinned=kept)
     fold(draft)
     nodes, links = _remains(draft)
     core, rows = _core(draft, nodes, links)
