@@ -73,7 +73,7 @@ class _Builder:
         weights = [CERTAIN] * len(states) if weighed else weight_rows(link.component)
         self._weighed.add(link.component)
         marks = self._ask(index, link, weights)
-        self._leaves[index] = Leaf(weights, len(marks))
+        self._leaves[index] = Leaf(weights, len(marks), tuple(marks[:, 0].tolist()))
         masses: tuple[Floats, Floats] = _NO_MASS, _NO_MASS
         if self._pruning:
             masses = self._pruning.weights[weights], self._pruning.weights[weights][marks[:, 0]]

@@ -25,6 +25,7 @@ class Leaf(NamedTuple):
     weights: list[int]
     """The row of weights for each state."""
     n_marks: int = 0
+    mark_states: tuple[int, ...] = ()
 
 
 class Join(NamedTuple):

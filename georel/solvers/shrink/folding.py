@@ -88,7 +88,7 @@ class Fold:
 Step = Merge | Follow | Fold
 
 
-def fold(draft: Draft) -> tuple[list[Step], Bools]:
+def fold(draft: Draft, *, two_way_chains: bool = True) -> tuple[list[Step], Bools]:
     """Shrink the draft in rounds. Gives the steps, and the links that stand for two-way chains."""
     folder = _Folder(draft)
     for _ in range(_MOST_ROUNDS):
@@ -97,7 +97,7 @@ def fold(draft: Draft) -> tuple[list[Step], Bools]:
         draft.two_way |= draft.tail == draft.root
         folder.merge_parallel_links()
         folder.peel_dead_ends()
-        folder.fold_chains()
+        folder.fold_chains(two_way_too=two_way_chains)
         if before - np.count_nonzero(draft.live) <= _LEAST_GAIN * before:
             break
     return folder.steps, folder.chains & draft.live
@@ -131,7 +131,7 @@ class _Folder:
         nodes, links = self._plain_with_degree(1)
         self._follow(nodes, links[0])
 
-    def fold_chains(self) -> None:
+    def fold_chains(self, *, two_way_too: bool) -> None:
         draft = self.draft
         nodes, links = self._plain_with_degree(2)
         # Put a one-way link that leaves the node second.
@@ -140,7 +140,7 @@ class _Folder:
         one_way = leaves.any(axis=0)
         ends = self._far_end(links, nodes)
         firm = draft.firm_nodes()
-        two_way = (draft.two_way[links] & firm[ends] & firm[nodes]).all(axis=0)
+        two_way = (draft.two_way[links] & firm[ends] & firm[nodes]).all(axis=0) & two_way_too
         able = (one_way | two_way) & (ends[0] != ends[1])
 
         # Neighbours cannot fold in one round: the one with the earlier turn goes first.

@@ -76,12 +76,12 @@ class Shrunk:
         return np.minimum(nodes, 1)
 
 
-def shrink(system: System) -> Shrunk:
+def shrink(system: System, *, two_way_chains: bool = True) -> Shrunk:
     """Shrink a system whose components fail independently, given the field."""
     simpler, stands_for = without_copies(system)
     draft = Draft.of(simpler)
     split = split_at_cut_nodes(draft)
-    steps, chains = fold(draft)
+    steps, chains = fold(draft, two_way_chains=two_way_chains)
     nodes, links = _remains(draft)
     core, rows = _core(draft, nodes, links)
     probed = np.flatnonzero(chains[links] & (core.tail != 0))

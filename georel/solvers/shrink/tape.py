@@ -53,6 +53,17 @@ class Tape:
             table[start:end] = rule(table[first], table[second])
         return table
 
+    def rewind(self, table: Floats, slopes: Floats) -> Floats:
+        """The slopes by each component, from those by each row of a table, which are used up."""
+        end = self.n_rows
+        for rule, first, second in reversed(self._steps):
+            made, end = slopes[end - len(first) : end].copy(), end - len(first)
+            for one, other in ((first, second), (second, first)):
+                np.add.at(
+                    slopes, one, made * (1 - table[other] if rule is either else table[other])
+                )
+        return slopes[1:end]
+
     def _record(self, rule: Rule, first: Ints, second: Ints, rows: Ints) -> Ints:
         """Append a step; `rows` already holds the answer where one side never fails."""
         new = np.flatnonzero((first != NEVER) & (second != NEVER))
