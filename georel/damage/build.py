@@ -80,7 +80,7 @@ def _tell_of_both(survey: Survey) -> None:
     both = parts["given"].notna() & (survey.exposure.worst_state(len(parts)) >= 0)
     if both.any():
         survey.notes.warn(
-            f"{both.sum():,} components have a survival of their own as well as the earthquake's "
+            "Some components have a survival of their own as well as the earthquake's "
             f"damage ({name_some(parts, np.flatnonzero(both))}). The two count as independent "
             "causes; leave out the earthquake to use the survival alone."
         )
@@ -100,7 +100,7 @@ def _take_given(survey: Survey) -> str:
     silent = np.flatnonzero(~given & parts["listed"] & (parts["kind"] != "node"))
     if len(silent):
         survey.notes.warn(
-            f"There is no earthquake, so {len(silent):,} links and assets that have no survival "
+            "There is no earthquake, so links and assets that have no survival "
             f"never fail: {name_some(parts, silent)}."
         )
     survey.notes.assume("Components fail independently, with the chances that the layers give.")

@@ -81,8 +81,8 @@ class Inspection:
                 "use --area to cut the network to the map."
             )
         return (
-            f"{shaking.name} gives no shaking for {len(affected):,} components, which are off its "
-            f"grid or on empty or negative cells: {name_some(self.parts, affected)}. Cut the "
+            f"{shaking.name} gives no shaking for these, which are off its grid or on empty or "
+            f"negative cells: {name_some(self.parts, affected)}. Cut the "
             "network to the map with --area W,S,E,N, or choose --off-grid nearest (the nearest "
             "known shaking) or --off-grid unshaken (none)."
         )
@@ -92,7 +92,7 @@ class Inspection:
         message = f"the shaking is unknown, and was taken as {taken}"
         notes.find("unknown shaking", rows["id"], message, lon=rows["lon"], lat=rows["lat"])
         names = name_some(self.parts, np.flatnonzero(self.unknown))
-        notes.warn(f"At {len(rows):,} components {message}: {names}.")
+        notes.warn(f"At {names}, {message}. The findings list them all.")
 
     def _tell_scatter(self, notes: Notes) -> None:
         clustered = self.settings.clustered_soil

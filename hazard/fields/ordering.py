@@ -12,7 +12,7 @@ from hazard.fields.covariance import Ints
 
 # Levels back, candidates, and how many more neighbours to take from them. The nearest sites alone
 # miss the correlation between clusters by up to 0.1; sites from coarser levels supply it.
-_SEARCHES = ((0, 28, 16), (1, 20, 10), (3, 12, 8))
+_SEARCHES = ((0, 32, 18), (1, 24, 8), (2, 16, 6), (4, 8, 4))
 NEIGHBOURS = sum(taken for _, _, taken in _SEARCHES)
 _CHUNK = 32_768
 _AXIS_BITS = 21

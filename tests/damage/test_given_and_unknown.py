@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+import hazard
 from georel.core.errors import InputError
 from georel.core.notes import Notes
-from tests.damage.networks import NAN, Made, chain, damage_of, network_of, sampled, zones
+from tests.damage.networks import KM, NAN, Made, chain, damage_of, network_of, sampled, zones
 from tests.oracles import brute_force
 
 BREAKS_PER_KM = 0.06e-4 * 50**2.25
@@ -55,10 +56,40 @@ def test_the_ways_on_are_stated(choice, km):
     network = network_of(chain(0, 1, 2, 3, 4), material="steel", year=1990)
     damage = damage_of(network, Made(shape=patchy), notes, off_grid=choice)
     assert damage.expected["breaks"] == pytest.approx(km * BREAKS_PER_KM, abs=0.15 * BREAKS_PER_KM)
-    assert "At 3 components the shaking is unknown" in notes.warnings[0]
+    assert "At pipe F1, pipe F2, pipe F3, the shaking is unknown" in notes.warnings[0]
     assert notes.findings()["id"].tolist() == ["1", "2", "3"]
 
 
 def test_there_is_no_nearest_on_a_map_of_elsewhere():
     with pytest.raises(InputError, match="no shaking anywhere"):
         damage_of(network_of(chain(5, 6)), Made(shape=patchy), off_grid="nearest")
+
+
+def pga_grid(folder, percent_g):
+    """A ShakeMap with PGA alone, whose columns of nodes are 1 km apart from x = 0."""
+    count = len(percent_g)
+    rows = [f"{x * KM} {y * KM} {value}" for y in (1, -1) for x, value in enumerate(percent_g)]
+    (folder / "grid.xml").write_text(
+        '<shakemap_grid event_id="test"><event magnitude="6.5" lon="0" lat="0" depth="9"/>'
+        f'<grid_specification lon_min="0" lon_max="{(count - 1) * KM}" lat_min="{-KM}" '
+        f'lat_max="{KM}" nlon="{count}" nlat="2"/>'
+        '<grid_field index="1" name="LON" units="dd"/><grid_field index="2" name="LAT" units="dd"/>'
+        '<grid_field index="3" name="PGA" units="pctg"/>'
+        f"<grid_data>\n{chr(10).join(rows)}\n</grid_data></shakemap_grid>"
+    )
+    return hazard.read_shakemap(folder / "grid.xml")
+
+
+def test_a_grid_with_a_negative_cell_an_empty_cell_and_a_pipe_beyond_its_edge(tmp_path):
+    grid = pga_grid(tmp_path, [40, 40, 40, -1, 40, 40, 40, "nan", 40, 40, 40])
+    network = network_of(chain(0, 1.5, 4.5, 5.5, 8.5, 9.5, 10.5))
+    with pytest.raises(InputError, match=r"cells: pipe F1, pipe F3, pipe F5\..*--area"):
+        damage_of(network, grid)
+
+
+def test_a_measure_that_the_file_lacks_is_converted_with_a_warning(tmp_path):
+    network, notes = network_of(chain(0, 1), "road", [{"at": (0.5, 0), "on": [0]}]), Notes()
+    damage = damage_of(network, pga_grid(tmp_path, [40, 40]), notes, median=True)
+    assert damage.components["pga_g"][0] == pytest.approx(0.4)
+    assert 0.05 < damage.components["failure"][0] < 0.8
+    assert ["SA(1.0)" in text and "PGA" in text for text in notes.warnings] == [True]
