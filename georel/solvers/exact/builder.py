@@ -131,7 +131,8 @@ class _Builder:
         self, left: _Part, right: _Part, seam: Seam, through: Ints
     ) -> tuple[Rows, Ints]:
         """The joined states, and the one that each pair leads to."""
-        states = Numbering(1 + len(seam.exits), self._check)
+        expected = max(len(left.states.words), len(right.states.words))
+        states = Numbering(1 + len(seam.exits), expected, self._check)
         produce = partial(join_states, left.states.words, right.states.words, seam, through)
         table = states.number(len(through), produce).reshape(len(left.states.words), -1)
         if not self._pruning:
@@ -146,7 +147,8 @@ class _Builder:
         """The joined marks, and the tables that lead to them from each side."""
         pruning, (rows, columns) = self._pruning, table.shape
         stand_ins = (pruning.most_states, pruning.word) if pruning else (len(states.words), 0)
-        marks = Numbering(2, lambda more: self._check(states.words.nbytes + more))
+        expected = max(len(left.marks.words), len(right.marks.words))
+        marks = Numbering(2, expected, lambda more: self._check(states.words.nbytes + more))
         pairings = []
         for side, other, strides in (
             (left.marks, right.states, (columns, columns, 1)),

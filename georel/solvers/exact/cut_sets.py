@@ -6,6 +6,7 @@ remaining members include all those of a live one is counted as live too. That c
 and makes states with the same future equal.
 """
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -20,7 +21,7 @@ from georel.solvers.exact.diagram import CERTAIN, Diagram, Join, Leaf, size_of, 
 from georel.solvers.exact.evaluator import state_chances, weights_of
 from georel.solvers.exact.forecast import Size
 
-_BYTES_AT_A_GLANCE = 8 * 2**20
+_STATES_AT_A_GLANCE = 30_000
 _BYTES_PER_STATE = 150
 
 
@@ -35,15 +36,15 @@ def applies(system: System, question: Question) -> bool:
 
 def size_at_a_glance(system: System) -> Size | None:
     """The diagram's size, if it is small enough to be built at once."""
-    budget = Budget(_BYTES_AT_A_GLANCE)
+    budget = Budget(math.inf)
     try:
-        build(system, budget)
+        build(system, budget, _STATES_AT_A_GLANCE)
     except TooLargeError:
         return None
     return budget.size
 
 
-def build(system: System, budget: Budget) -> Diagram:
+def build(system: System, budget: Budget, most_states: float = math.inf) -> Diagram:
     """Compile the cut sets. Raises TooLargeError past the budget."""
     sets = system.cut_sets or ()
     order = list(_components_in_order(sets))
@@ -52,7 +53,7 @@ def build(system: System, budget: Budget) -> Diagram:
         for component in members:
             containing[component] |= 1 << index
     leaves = [*(Leaf(weight_rows(component)) for component in order), Leaf([CERTAIN])]
-    states, started, seen = [(1 << len(sets)) - 1], 0, 0
+    states, started = [(1 << len(sets)) - 1], 0
     joins: list[Join] = []
     for place, component in enumerate(order):
         touched = containing.pop(component)
@@ -64,8 +65,10 @@ def build(system: System, budget: Budget) -> Diagram:
             spared = live & ~touched
             after = live | closure.of(live & touched), spared | closure.of(spared & started)
             table[row] = [number.setdefault(state, len(number)) for state in after]
-            budget.check((seen + len(number)) * (_BYTES_PER_STATE + len(sets) / 7))
-        states, seen = list(number), seen + len(number)
+            budget.check((len(states) + len(number)) * (_BYTES_PER_STATE + len(sets) / 7))
+            if budget.size.states + len(number) > most_states:
+                raise TooLargeError(f"it has more than {most_states:,} states")
+        states = list(number)
         no_marks = np.empty((0, 0), np.int32)
         joins.append(Join(len(order) + place, place, len(states), 0, table, no_marks, no_marks))
         budget.size += size_of(joins[-1])

@@ -12,18 +12,19 @@ Producer = Callable[[int, Ints, Ints], None]
 
 _CHUNK = 2**14
 """Rows made at a time: they stay in the processor's cache, and Ctrl-C is seen in between."""
-_MIXERS = np.random.default_rng(0).integers(2**62, size=32) * 2 + 1
+_MIXERS = np.random.default_rng(0).integers(2**62, size=33) * 2 + 1
 
 
 class Numbering:
     """Distinct rows of 32-bit words, in the order in which they were first seen."""
 
-    def __init__(self, width: int, check: Callable[[float], None]) -> None:
+    def __init__(self, width: int, expected: int, check: Callable[[float], None]) -> None:
         """`check` is told the bytes about to be held, and may raise."""
         self._rows = np.empty((0, width), np.int32)
         self._index = np.empty(0, np.int32)
         self._count = 0
         self._check = check
+        self._expected = expected
 
     @property
     def rows(self) -> Ints:
@@ -46,7 +47,7 @@ class Numbering:
         if self._count + more <= len(self._rows):
             self._check(held)
             return
-        room, old = 1 << (self._count + more - 1).bit_length(), self.rows
+        room, old = 1 << (max(self._count, self._expected) + more - 1).bit_length(), self.rows
         self._check(held + 4 * room * (old.shape[1] + 4))
         self._rows = np.empty((room, old.shape[1]), np.int32)
         self._index = np.full(4 * room, -1, np.int32)
@@ -61,8 +62,10 @@ def _look_up(new: Ints, places: Ints, rows: Ints, count: int, index: Ints, mixer
     for item in range(len(places)):
         if places[item] < 0:
             continue
-        code = 0
-        for column in range(width):
+        # The first and last words are taken outside the loops, which marks then never enter.
+        first, last = new[item, 0], new[item, width - 1]
+        code = first * mixers[0] + last * mixers[width]
+        for column in range(1, width - 1):
             code += new[item, column] * mixers[column]
         cell = ((code ^ code >> 29) * mixers[-1] >> 32) & mask
         while True:
@@ -73,8 +76,8 @@ def _look_up(new: Ints, places: Ints, rows: Ints, count: int, index: Ints, mixer
                 index[cell] = row = count
                 count += 1
                 break
-            differ = 0
-            for column in range(width):
+            differ = (rows[row, 0] ^ first) | (rows[row, width - 1] ^ last)
+            for column in range(1, width - 1):
                 differ |= rows[row, column] ^ new[item, column]
             if not differ:
                 break

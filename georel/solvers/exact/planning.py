@@ -18,6 +18,8 @@ from georel.solvers.exact.search import best_layout
 from georel.solvers.shrink import Shrunk, shrink
 
 _MOST_LOOPS_AT_A_GLANCE = 5_000
+_LONG_SECONDS = 30
+"""Once the blocks so far take this long, the orders of the rest are not polished."""
 _NO_ORDER = Size(pairs=math.inf)
 
 
@@ -50,7 +52,7 @@ def plan_network(system: System, chances: Chances, question: Question) -> Plan:
     groups = independent_groups(simple_links(shrunk.core, shrunk.probed))
     layouts, size = [], Size()
     for links in sorted(groups, key=len, reverse=True):
-        found = best_layout(Block(links, nodes), fields)
+        found = best_layout(Block(links, nodes), fields, size.seconds(fields) > _LONG_SECONDS)
         if found is None:
             return Plan(_NO_ORDER, fits=False, shrunk=shrunk)
         layouts.append(found[0])

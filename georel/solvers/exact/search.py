@@ -25,13 +25,13 @@ _MOVES = 3000
 _IDLE_ROUNDS = 3
 
 
-def best_layout(block: Block, fields: int) -> tuple[Layout, Size] | None:
+def best_layout(block: Block, fields: int, hurried: bool = False) -> tuple[Layout, Size] | None:
     """The best layout found and its forecast; None if every order is too wide to hold."""
     search = _Search(block, fields)
     for tried, order in enumerate(orders(block), start=1):
         search.consider(order)
         patience = _SECONDS_IF_HOPELESS if search.hopeless else _SECONDS_FOR_ORDERS
-        if search.spent >= _SHARE_OF_WORK * search.seconds:
+        if search.spent >= _SHARE_OF_WORK * search.seconds or (hurried and tried >= _FIRST_ORDERS):
             return search.best
         if tried >= _FIRST_ORDERS and search.spent >= patience:
             break

@@ -87,6 +87,8 @@ def _compile(
         question.progress(next(joins), int(plan.size.joins))
 
     diagrams = [build(layout, budget, joined=joined) for layout in plan.layouts]
+    if (left := deadline.left()) is not None and fields * budget.size.field_seconds > left:
+        raise TooLargeError("it needs more than the time limit")
     return compiled.of_network(shrunk, diagrams, diagrams, budget), budget
 
 

@@ -18,7 +18,7 @@ def without_copies(system: System) -> tuple[System, Ints]:
 
     A link that is gone becomes a loop, and a node that is gone is left with no links.
     """
-    stands_for = np.arange(system.n_nodes)
+    stands_for: Ints = np.arange(system.n_nodes)
     for _ in range(_MOST_ROUNDS):
         feeder = _sure_feeders(system)
         if (feeder == np.arange(system.n_nodes)).all():
