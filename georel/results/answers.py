@@ -66,13 +66,13 @@ def loss_figures(
     served = weights > 0
     total = weights.sum()
     mean, lower, upper = (
-        weights[served] @ values[served]
+        float(weights[served] @ values[served])
         for values in (estimate.failure, estimate.lower, estimate.upper)
     )
     percentiles = {}
     if (worlds := estimate.losses) is not None:
         if np.isnan(mean):  # the method answered only for the targets
-            mean = np.average(worlds.loss, weights=worlds.weight)
+            mean = float(np.average(worlds.loss, weights=worlds.weight))
         shares = list(_PERCENTILES.values())
         values = np.quantile(worlds.loss, shares, weights=worlds.weight, method="inverted_cdf")
         percentiles = dict(zip(_PERCENTILES, values, strict=True))

@@ -82,7 +82,7 @@ def _ask(small: Contracted, question: Question) -> Question:
         question,
         targets=targets,
         safe=small.safe,
-        weights=np.bincount(small.node_of[kept], weights[kept], small.system.n_nodes),
+        weights=np.bincount(small.node_of[kept], weights[kept], small.system.n_nodes).astype(float),
     )
 
 

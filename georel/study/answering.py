@@ -78,7 +78,8 @@ def answer(
     for name in METHODS if settings.method == "all" else ():
         with stage("methods", notes, watcher) as progress:
             limit = question.time_limit or _TRIAL_SECONDS
-            asked = replace(question, progress=progress, time_limit=limit)
+            samples = question.samples if name == "sample" else None  # others count other things
+            asked = replace(question, progress=progress, time_limit=limit, samples=samples)
             trials.append(_try(name, system, chances, asked, settings))
     return Answer(estimate, trials)
 

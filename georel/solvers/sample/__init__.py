@@ -49,8 +49,16 @@ def solve(system: System, chances: Chances, question: Question) -> Estimate:
         weight = worlds.draw(index, counter.rows()[0])
         return counter.count(weight, losses=index < loss_batches)
 
+    known: dict[int, Floats] = {}
+
+    def answers_of(tally: Tally) -> Floats:
+        """Rows of failure, lower and upper. Limits are dear, so each stage's are kept."""
+        if tally.batches not in known:
+            known[tally.batches] = np.stack([np.clip(tally.mean, 0, 1), *limits(tally)])
+        return known[tally.batches]
+
     def excess(tally: Tally) -> float:
-        failure, (lower, upper) = np.clip(tally.mean, 0, 1), limits(tally)
+        failure, lower, upper = answers_of(tally)
         half_width = np.maximum(failure - lower, upper - failure)
         half_width[:nodes][~system.supplied] = 0
         targets = question.targets
@@ -60,7 +68,7 @@ def solve(system: System, chances: Chances, question: Question) -> Estimate:
         return widest(half_width, failure, watched)
 
     tally, warnings = sample_until_narrow(work, excess, schedule, question)
-    answers = np.stack([np.clip(tally.mean, 0, 1), *limits(tally)])
+    answers = answers_of(tally)
     failure, lower, upper = np.where(system.supplied, answers[:, :nodes], 1.0)
     return Estimate(
         failure,

@@ -53,7 +53,7 @@ class Counter:
         self._layout, self._worlds = Layout.of(system), worlds
         self._targets = None if question.targets is None else self._layout.place[question.targets]
         weights = np.ones(system.n_nodes) if question.weights is None else question.weights
-        self._weights = np.bincount(self._layout.place, weights * system.supplied)
+        self._weights = np.bincount(self._layout.place, weights * system.supplied).astype(float)
         self._room = threading.local()
 
     def rows(self) -> tuple[Words, Words]:
