@@ -52,6 +52,11 @@ class Block:
     held: frozenset[int] = frozenset()
     """Nodes that are followed to the very end, for their joint chance."""
 
+    @property
+    def shares_components(self) -> bool:
+        """Whether some component owns links that do not meet, as a bridge may."""
+        return any(link.shared and ~link.component not in self.local for link in self.links)
+
     @cached_property
     def local(self) -> frozenset[int]:
         """The vertices of the shared components whose links all meet at a node, as a node's do."""

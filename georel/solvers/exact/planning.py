@@ -14,7 +14,7 @@ from georel.solvers.exact.blocks import Block, independent_groups, simple_links
 from georel.solvers.exact.budget import usable_memory
 from georel.solvers.exact.forecast import Size
 from georel.solvers.exact.layout import Layout
-from georel.solvers.exact.search import best_layout
+from georel.solvers.exact.search import Effort, best_layout
 from georel.solvers.shrink import Shrunk, shrink
 
 _MOST_LOOPS_AT_A_GLANCE = 5_000
@@ -45,14 +45,17 @@ def plan(system: System, chances: Chances, question: Question) -> Plan:
     return plan_network(system, chances, question)
 
 
-def plan_network(system: System, chances: Chances, question: Question) -> Plan:
+def plan_network(
+    system: System, chances: Chances, question: Question, effort: Effort = "usual"
+) -> Plan:
     """Shrink the system, and find an order for each of its blocks."""
     shrunk = shrink(system)
     nodes, fields = range(1, shrunk.core.n_nodes), field_count(chances)
     groups = independent_groups(simple_links(shrunk.core, shrunk.probed))
     layouts, size = [], Size()
     for links in sorted(groups, key=len, reverse=True):
-        found = best_layout(Block(links, nodes), fields, size.seconds(fields) > _LONG_SECONDS)
+        long = size.seconds(fields) > _LONG_SECONDS
+        found = best_layout(Block(links, nodes), fields, "hurried" if long else effort)
         if found is None:
             return Plan(_NO_ORDER, fits=False, shrunk=shrunk)
         layouts.append(found[0])

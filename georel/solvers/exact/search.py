@@ -5,12 +5,15 @@ Effort is counted, not timed, so that every run finds the same order.
 
 import math
 from random import Random
+from typing import Literal
 
 from georel.solvers.exact.annealing import anneal
 from georel.solvers.exact.blocks import Block
 from georel.solvers.exact.forecast import Size, forecast
 from georel.solvers.exact.layout import Layout, lay_out
 from georel.solvers.exact.ordering import Order, orders
+
+Effort = Literal["hurried", "usual", "thorough"]
 
 _SECONDS_PER_STEP = 5e-5
 """For each link of a new order, and for each move of annealing."""
@@ -25,9 +28,11 @@ _MOVES = 3000
 _IDLE_ROUNDS = 3
 
 
-def best_layout(block: Block, fields: int, hurried: bool = False) -> tuple[Layout, Size] | None:
+def best_layout(block: Block, fields: int, effort: Effort = "usual") -> tuple[Layout, Size] | None:
     """The best layout found and its forecast; None if every order is too wide to hold."""
-    search = _Search(block, fields)
+    # Shared components make the forecast far too high, so a thorough search never gives them up.
+    dogged, hurried = effort == "thorough" and block.shares_components, effort == "hurried"
+    search = _Search(block, fields, math.inf if dogged else _HOPELESS_BYTES)
     for tried, order in enumerate(orders(block), start=1):
         search.consider(order)
         patience = _SECONDS_IF_HOPELESS if search.hopeless else _SECONDS_FOR_ORDERS
@@ -44,15 +49,15 @@ def best_layout(block: Block, fields: int, hurried: bool = False) -> tuple[Layou
 
 
 class _Search:
-    def __init__(self, block: Block, fields: int) -> None:
-        self._block, self._fields = block, fields
+    def __init__(self, block: Block, fields: int, hopeless_bytes: float) -> None:
+        self._block, self._fields, self._hopeless_bytes = block, fields, hopeless_bytes
         self.best: tuple[Layout, Size] | None = None
         self.seconds = math.inf
         self.spent = 0.0
 
     @property
     def hopeless(self) -> bool:
-        return self.best is None or self.best[1].bytes > _HOPELESS_BYTES
+        return self.best is None or self.best[1].bytes > self._hopeless_bytes
 
     @property
     def pays(self) -> bool:

@@ -28,6 +28,7 @@ from georel.solvers.shrink import Shrunk
 _MOST_LOOPS = 100_000
 _DOUBT = 8
 """A forecast this many times past the budget is still put to the test."""
+_DOUBT_IF_SHARED = 1000
 _SHARE_FOR_EXACT = 0.7
 """Of a time limit; the rest is kept for bounds."""
 _CURE = "Use --method sample, or a smaller --area."
@@ -48,7 +49,7 @@ def solve(
     if cut_sets.applies(system, question):
         return _solve_cut_sets(system, chances, question, deadline)
     if plan is None or plan.shrunk is None:
-        plan = plan_network(system, chances, question)
+        plan = plan_network(system, chances, question, "thorough")
     if plan.shrunk is None or np.isinf(plan.size.bytes):
         raise _too_large(f"no order was found that keeps {MOST_SLOTS} nodes or fewer open at once")
     try:
@@ -72,14 +73,16 @@ def _compile(
 ) -> tuple[Evaluate, Budget]:
     """The exact method, and what it took. Raises TooLargeError if it does not fit."""
     memory, left = usable_memory(question.memory), deadline.left()
-    if plan.size.bytes > _DOUBT * memory:
+    shared = any(layout.block.shares_components for layout in plan.layouts)
+    doubt = _DOUBT_IF_SHARED if shared else _DOUBT
+    if plan.size.bytes > doubt * memory:
         needed = in_units(plan.size.bytes)
         raise TooLargeError(f"it would need about {needed} of memory, not {in_units(memory)}")
     # Sampling can stop at the time limit after two batches, but listed fields are all needed.
     fields = 2 * FIELDS_PER_BATCH if chances.listed() is None else field_count(chances)
     if left is not None:
         left = _SHARE_FOR_EXACT * left - fields * plan.size.field_seconds
-        if plan.size.build_seconds > _DOUBT * left:
+        if plan.size.build_seconds > doubt * left:
             raise TooLargeError("it needs more than the time limit")
     budget, joins = Budget(memory, left), count(1)
 
