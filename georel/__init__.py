@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from georel.core.errors import GeorelWarning, InputError
 
 if TYPE_CHECKING:
-    from georel.study.api import assess, check, load, read_network, run, solve
+    from georel.study.api import assess, assess_flow, check, load, read_network, run, solve
     from georel.study.result import Result
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "InputError",
     "Result",
     "assess",
+    "assess_flow",
     "check",
     "load",
     "read_network",

@@ -20,10 +20,13 @@ def closing_lines(result: Result, folder: Path) -> Iterator[str]:
     """What was built, what was found and where it is."""
     summary = result.summary
     yield " under ".join(filter(None, [summary["title"], summary.get("earthquake")]))
-    rows = [
-        *_network(result),
-        *(_check(result) if summary["command"] == "check" else _answer(summary)),
-    ]
+    if summary["command"] == "flow":
+        rows = list(_flow(result))
+    else:
+        rows = [
+            *_network(result),
+            *(_check(result) if summary["command"] == "check" else _answer(summary)),
+        ]
     yield from (f"  {label:<12} {text}" for label, text in rows)
     for name in ("scenarios", "methods"):
         if name in result.tables:
@@ -80,6 +83,21 @@ def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Why", summary["reason"]
 
 
+def _flow(result: Result) -> Iterator[tuple[str, str]]:
+    summary = result.summary
+    yield "Model", _figures({name: summary[name] for name in ("nodes", "links", "needs")})
+    for name, network in summary["networks"].items():
+        served = result.nodes.loc[result.nodes["network"] == name, "reliability"].dropna()
+        mean = f"; a customer is served with chance {served.mean():.3f}" if len(served) else ""
+        yield name, f"must deliver {network['threshold']:g} of {network['demand']:g}{mean}"
+    yield "System", _system(summary)
+    work = f"{summary['work']['steps']:,} steps, {summary['samples']:,} samples"
+    yield "Method", f"{summary['method']}: {_GUARANTEES[summary['guarantee']]}, {work}"
+    ranked = result.tables["importance"].query("sensitivity_of_component > 0")
+    if len(ranked):
+        yield "Matter most", ", ".join(ranked["component"].unique()[:5])
+
+
 def _system(summary: dict[str, Any]) -> str:
     text = f"reliability {_chance(summary['reliability'])}, failure {summary['failure']:.4g}"
     if summary["lower"] in (None, summary["upper"]):
@@ -97,7 +115,7 @@ def _loss(loss: dict[str, Any]) -> str:
 
 def _comparison(table: pd.DataFrame) -> list[str]:
     shown = ["scenario", "method", "guarantee", "seconds", "mean_reliability", "widest_half_width"]
-    shown += ["reliability", "lower", "upper"] if "seconds" in table else ["mean", "p95"]
+    shown += ["reliability", "lower", "upper"] if "mean" not in table else ["mean", "p95"]
     ran = table[table["guarantee"] != ""]
     text = ran[[name for name in shown if name in table]].rename(
         columns={"mean": "mean_cut_off", "p95": "p95_cut_off"}

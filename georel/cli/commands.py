@@ -8,6 +8,7 @@ import typer
 
 from georel.cli import fetch
 from georel.cli.flags import with_flags
+from georel.cli.flow import flow
 from georel.core.settings.study import CHECK, RUN, SOLVE
 
 app = typer.Typer(
@@ -26,6 +27,7 @@ class Demo(StrEnum):
 
     GAS = "gas"
     ROADS = "roads"
+    LIFELINES = "lifelines"
 
 
 def _show_version(asked: bool) -> None:
@@ -50,7 +52,8 @@ def demo(name: Annotated[Demo, typer.Argument()] = Demo.GAS, **flags: Any) -> No
     from georel.cli.session import carry_out
 
     study = resources.files("georel.data") / name.value / "study.toml"
-    carry_out("run", str(study), flags | {"out": flags["out"] or f"demo-{name.value}-results"})
+    command = "flow" if name is Demo.LIFELINES else "run"
+    carry_out(command, str(study), flags | {"out": flags["out"] or f"demo-{name.value}-results"})
 
 
 @app.command()
@@ -87,6 +90,9 @@ def solve(
     from georel.cli.session import carry_out
 
     carry_out("solve", problem, flags)
+
+
+app.command()(flow)
 
 
 @app.command()

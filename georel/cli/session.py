@@ -11,7 +11,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from georel.cli.closing import closing_lines
 from georel.core import question
 from georel.core.settings.solving import OutputSettings
-from georel.core.settings.study import RUN, SOLVE, Given
+from georel.core.settings.study import FLOW, RUN, SOLVE, Given
 from georel.results.replace import check_target
 from georel.study import jobs
 from georel.study.stages import Watcher
@@ -20,6 +20,7 @@ _JOBS = {
     "run": (jobs.run, RUN, "layer"),
     "check": (jobs.check, RUN, "layer"),
     "solve": (jobs.solve, SOLVE, "problem"),
+    "flow": (jobs.flow, FLOW, "model"),
 }
 _STAGES = {
     "earthquake": "Reading the earthquake",
@@ -30,6 +31,9 @@ _STAGES = {
     "totals": "Sampling total losses",
     "methods": "Comparing methods",
     "sensitivity": "Trying other readings",
+    "service": "Serving each customer",
+    "importance": "Weighing components",
+    "thresholds": "Trying other thresholds",
     "write": "Writing tables and map",
 }
 

@@ -12,7 +12,7 @@ from georel.core.arrays import Floats, Ints
 from georel.core.chances import Chances
 from georel.core.system import System
 from georel.damage import reporting
-from georel.damage.loading import Loading
+from georel.damage.loading import Components, Loading
 from georel.damage.marginals import Average
 from georel.damage.ownership import Ownership
 from georel.damage.reporting import Layout
@@ -37,6 +37,14 @@ class Damage:
     def system(self, reading: Reading | None = None) -> System:
         """The network for the solvers. Every reading has the same components, numbered alike."""
         return self.ownership.system(reading)
+
+    def by_state(self) -> tuple[Chances, Ints]:
+        """The earthquake's chances of each damage state or worse, and where to find them.
+
+        The second is rows of `components` × damage states, and -1 for a state that does not apply.
+        """
+        every = Components(self.layout.outcomes, np.empty((0, 2), np.int64))
+        return self.loading.chances(every), self.layout.outcome[self.layout.part]
 
     @cached_property
     def component_rows(self) -> Ints:

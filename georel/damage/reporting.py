@@ -28,8 +28,9 @@ class Layout:
         is_pipe = parts["kind"].to_numpy()[every] == "pipe"
         wanted = ~is_pipe[:, None] | np.isin(np.arange(len(STATES)), (LEAK, BREAK))
         row, state = np.nonzero(wanted)
-        self._outcome = np.full((len(parts), len(STATES)), -1)
-        self._outcome[every[row], state] = np.arange(len(row))
+        self.outcome = np.full((len(parts), len(STATES)), -1)
+        """Parts × damage states: the number of each outcome, or -1."""
+        self.outcome[every[row], state] = np.arange(len(row))
 
         self.part = every[parts["listed"].to_numpy()[every]]
         """The parts that results list."""
@@ -49,7 +50,7 @@ class Layout:
 
     def table(self, average: Average, median: Average | None) -> pd.DataFrame:
         """The chances of the listed parts."""
-        outcome, is_pipe = self._outcome[self.part], (self._parts["kind"] == "pipe").to_numpy()
+        outcome, is_pipe = self.outcome[self.part], (self._parts["kind"] == "pipe").to_numpy()
         table = pd.DataFrame({"failure": self._failure(average)})
         if median is not None and self._shaken.any():
             table["failure_at_median"] = self._failure(median)
@@ -65,14 +66,14 @@ class Layout:
     def link_survival(self, average: Average) -> Floats:
         """The chance that no owner of a link fails, allowing for the shaking that they share."""
         ownership, (component, link) = self._ownership, self._owners.T
-        quake = average.failure[self._outcome[ownership.part, ownership.state]]
+        quake = average.failure[self.outcome[ownership.part, ownership.state]]
         survival = np.ones(len(ownership.network.links))
         survival[link] = ((1 - quake) * np.exp(-ownership.given))[component]
         survival[self._shared] = 1 - average.failure[len(average.failure) - len(self._shared) :]
         return survival
 
     def _failure(self, average: Average) -> Floats:
-        quake = average.failure[self._outcome[self.part, self._parts["fails_at"].to_numpy()]]
+        quake = average.failure[self.outcome[self.part, self._parts["fails_at"].to_numpy()]]
         return either(quake, self._parts["given"].fillna(0).to_numpy())
 
     @staticmethod

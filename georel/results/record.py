@@ -22,7 +22,7 @@ MEANING = (
 
 def run_record(command: str, figures: dict[str, Any], notes: Notes) -> dict[str, Any]:
     """The whole of summary.json but for the list of files."""
-    meaning = [] if command == "check" else [MEANING]
+    meaning = [] if command in ("check", "flow") else [MEANING]
     return as_data(
         {
             "format": FORMAT,

@@ -8,7 +8,7 @@ from typing import Any
 from georel.core.errors import GeorelWarning, InputError
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.solving import ProblemSettings, SolveSettings
-from georel.core.settings.study import ASSESS, RUN, SOLVE, Given, Groups
+from georel.core.settings.study import ASSESS, FLOW, RUN, SOLVE, Given, Groups
 from georel.network.model import Network
 from georel.results.folder import read_folder
 from georel.study import jobs
@@ -72,6 +72,18 @@ def solve(problem: Any, sources: Iterable[Any] | None = None, **settings: Any) -
     """
     flags = _given(settings, (ProblemSettings, SolveSettings))
     result = jobs.solve(*jobs.gather(problem, flags, SOLVE, "problem"), Watcher(), sources)
+    _tell(result.summary["warnings"])
+    return result
+
+
+def assess_flow(model: Any, **settings: Any) -> Result:
+    """Give the chance that networks with capacities, which need each other, all deliver enough.
+
+    The model is what `georel flow` takes, or a dict with `nodes`, `links` and `needs` as lists or
+    DataFrames. Takes that command's settings, such as `threshold={"power": "80%"}`.
+    """
+    flags = _given(settings, FLOW[:-1])
+    result = jobs.flow(*jobs.gather(model, flags, FLOW, "model"), Watcher())
     _tell(result.summary["warnings"])
     return result
 

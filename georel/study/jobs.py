@@ -10,6 +10,8 @@ from georel.core.settings.solving import ProblemSettings, SolveSettings
 from georel.core.settings.study import Given, Groups
 from georel.study.assessment import assess_scenarios
 from georel.study.building import build, check_tables
+from georel.study.flow import flow_study
+from georel.study.flow_input import gather_flow
 from georel.study.problem import solve_problem
 from georel.study.result import Result
 from georel.study.scenarios import load_scenarios, override
@@ -22,6 +24,8 @@ def gather(source: Any, flags: Given, groups: Groups, key: str = "layer") -> tup
     if not is_study(source):
         return (path_from(Path(), source) if isinstance(source, str | Path) else source), flags
     path = Path(source).expanduser()
+    if key == "model":
+        return gather_flow(path, flags)
     study = read_study(path)
     study.allow_only(groups, key, *(["scenario"] if key == "layer" else []))
     if not isinstance(main := study.values.get(key), str):
@@ -46,3 +50,8 @@ def solve(problem: Any, given: Given, watcher: Watcher, sources: Any = None) -> 
     """Solve a system whose chances are given."""
     settings = given.group(ProblemSettings), given.group(SolveSettings)
     return Result(solve_problem(problem, sources, *settings, watcher))
+
+
+def flow(model: Any, given: Given, watcher: Watcher) -> Result:
+    """Solve networks with capacities and needs."""
+    return Result(flow_study(model, given, watcher))

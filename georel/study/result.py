@@ -57,7 +57,9 @@ class Result:
 
     def save(self, folder: str | Path) -> Path:
         """Write the result folder, whole or not at all, and return its path."""
-        pages = {}
+        from georel.views.plots import flow_plots
+
+        pages = flow_plots(self._tables)
         if isinstance(self.links, GeoDataFrame):
             pages["map.html"] = lambda: self.map().get_root().render()
         if IN_MEMORY not in str(given := self.summary["given"]):

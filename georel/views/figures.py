@@ -28,7 +28,11 @@ def run_figures(record: dict[str, Any]) -> list[Figure]:
     figures = _loss(record["loss"]) if record.get("loss", {}).get("share") is not None else []
     if record.get("failure") is not None:
         limits = _limits(record, lambda reliability: chance(1 - reliability))
-        figures.append(_figure(chance(record["failure"]), "chance of all targets supplied", limits))
+        met = "every threshold met" if "networks" in record else "all targets supplied"
+        figures.append(_figure(chance(record["failure"]), f"chance of {met}", limits))
+    for name, network in record.get("networks", {}).items():
+        note = f"of a demand of {amount(network['demand'])}"
+        figures.append(_figure(amount(network["threshold"]), f"threshold for {name}", note))
     if record.get("mean_reliability") is not None:
         width = record.get("widest_half_width")
         note = f"each within ±{width:.2g}" if width else ""

@@ -14,7 +14,7 @@ Layer = dict[str, Any]
 
 _SHOWN_ELSEWHERE = {
     *("geometry", "lon", "lat", "id", "node_id", "link_id", "name", "kind", "from", "to"),
-    *("source", "supplied", "directed", "message", "reliability", "lower", "upper"),
+    *("source", "supplied", "directed", "dependency", "message", "reliability", "lower", "upper"),
     *("failure", "failure_lower", "failure_upper"),
 }
 _NAMES = ("name", "user_name", "fullname", "facility_carried_007")
@@ -39,10 +39,23 @@ def map_layers(tables: Tables) -> dict[str, Any]:
         | {"node": rows_of(customers["node_id"], nodes["node_id"])},
         "findings": _points(findings, "id", [], middle)
         | {"kind": words(findings["kind"].map(label)), "message": words(findings["message"])},
+        "networks": _networks(tables, components),
         "rupture": [
             _place(lon, lat, middle)
             for lon, lat in map(np.transpose, tables.summary.get("rupture") or [])
         ],
+    }
+
+
+def _networks(tables: Tables, components: pd.DataFrame) -> Layer | None:
+    """For a flow result: the networks, each row's number among them, and the dependencies."""
+    if not (names := list(tables.summary.get("networks", {}))):
+        return None
+    rows = {"nodes": tables.nodes, "links": tables.links, "components": components}
+    return {
+        "names": names,
+        "dependency": tables.links["dependency"].to_numpy(bool),
+        **{key: rows_of(table["network"], pd.Series(names)) for key, table in rows.items()},
     }
 
 

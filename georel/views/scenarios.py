@@ -17,7 +17,7 @@ def scenarios(tables: Tables) -> list[dict[str, Any]]:
     if is_check(tables):
         return []
     rows = tables.extra.get("scenarios")
-    if rows is None:
+    if rows is None or "scenario_nodes" not in tables.extra:
         return [_first(tables, "")]
     first, *others = rows.to_dict("records")
     return [_first(tables, str(first["scenario"])), *(_other(tables, row) for row in others)]
@@ -27,7 +27,10 @@ def _first(tables: Tables, name: str) -> dict[str, Any]:
     nodes = tables.nodes
     chances = nodes[["failure", "failure_lower", "failure_upper"]]
     components = [] if tables.components is None else tables.components["failure"]
-    return _scenario(name, tables.summary, chances, components, nodes.get("annual_rate"))
+    scenario = _scenario(name, tables.summary, chances, components, nodes.get("annual_rate"))
+    if tables.summary.get("work", {}).get("service_samples"):  # Though the system's be exact.
+        scenario["guarantee"] = GUARANTEES["confidence"]
+    return scenario
 
 
 def _other(tables: Tables, row: dict[Any, Any]) -> dict[str, Any]:

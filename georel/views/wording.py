@@ -24,6 +24,7 @@ _LABELS = {
     },
     "damage_none": "Chance of no damage",
     "failure_at_median": "Failure chance at median shaking",
+    "in_full": "Chance of its whole demand",
     "leaks": "Expected leaks",
     "distance_m": "Distance (m)",
     "feature_id": "Feature",
@@ -70,7 +71,13 @@ def _caveat(summary: dict[str, Any]) -> str:
         "shaking only": " Shaking only: ground failure is not included.",
         "given chances": " Failure chances are as given in the layer.",
     }
-    text = "Connectivity, not pressure or traffic." + causes.get(summary.get("causes", ""), "")
+    what = "Connectivity, not pressure or traffic."
+    if "networks" in summary:
+        what = (
+            "Capacity, not pressure. Needs come first, and customers behind one bottleneck share "
+            "alike; one is served if it gets the threshold's share of its demand."
+        )
+    text = what + causes.get(summary.get("causes", ""), "")
     if summary.get("annual_rate") is not None:
         text += " Chances and averages are for one event of the set, drawn by its rate."
     return text

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, ValidationError
 from georel.core.errors import InputError
 from georel.core.settings.base import Settings, numbers, setting
 from georel.core.settings.damage import DamageSettings
+from georel.core.settings.flow import FlowSettings
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.shaking import ShakingSettings
 from georel.core.settings.solving import OutputSettings, ProblemSettings, SolveSettings
@@ -31,6 +32,7 @@ SCENARIO: Groups = (ShakingSettings, DamageSettings)
 ASSESS: Groups = (ShakingSettings, SweepSettings, DamageSettings, SolveSettings)
 RUN: Groups = (NetworkSettings, *ASSESS, OutputSettings)
 CHECK: Groups = (NetworkSettings, OutputSettings)
+FLOW: Groups = (FlowSettings, ShakingSettings, SweepSettings, DamageSettings, OutputSettings)
 SOLVE: Groups = (ProblemSettings, SolveSettings, OutputSettings)
 
 

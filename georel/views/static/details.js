@@ -88,6 +88,7 @@ function answer(state, thing) {
     ];
   const worst = (values) => Math.max(...nodes.map((node) => values[node]));
   const [failure, least, most] = [scenario.failure, scenario.least, scenario.most].map(worst);
+  if (data.networks && (layer.key === "links" || Number.isNaN(failure))) return [];
   if (Number.isNaN(failure))
     return [headline(state, thing, "Not solved", "it is not among the targets")];
   const limits =
@@ -100,7 +101,7 @@ function answer(state, thing) {
       nodes.length > 1 ? "reliability of its weaker end" : "reliability",
     ),
     el("p.note", {}, scenario.guarantee),
-    pairs([...limits, ["Chance of being cut off", figure(failure)]]),
+    pairs([...limits, [data.networks ? "Chance of going short" : "Chance of being cut off", figure(failure)]]),
   ];
 }
 
@@ -118,7 +119,7 @@ function related(state, thing) {
     const prefix = oneWay ? ["From ", "To "][end] : "";
     return thingRow(state, nodeThing(state.layers, node), { measure: state.measures[0], prefix });
   });
-  const gap = layer.table.feature && !word(layer.table.feature, row);
+  const gap = !state.data.networks && layer.table.feature && !word(layer.table.feature, row);
   const title = layer.key === "customers" ? "Served at" : oneWay ? "One-way" : "Two-way";
   return section(gap ? "A gap that was closed" : title, rows, () => el("ol.rows", {}, ...rows));
 }

@@ -30,7 +30,7 @@ export function layersOf(data) {
     links: {
       label: "Links",
       shape: "line",
-      noun: () => "Link",
+      noun: (row) => (data.networks?.dependency[row] ? "Dependency" : "Link"),
       context: (row) => lineName(links, row),
       dry: (row) => fed && !links.supplied[row],
     },
@@ -38,7 +38,7 @@ export function layersOf(data) {
       ...node,
       label: "Nodes",
       shape: "circle",
-      size: 3.6,
+      size: data.networks ? 6.5 : 3.6,
       rows: rowsWhere(nodes, (row) => !nodes.source[row]),
       noun: () => "Node",
       context: (row) => lineName(links, linkAt[row]),

@@ -4,7 +4,7 @@ import { RUPTURE } from "./backdrop.js";
 import { byId, el, toggle } from "./dom.js";
 import { count } from "./format.js";
 import { classOf } from "./measures.js";
-import { INK, SUPPLIED } from "./state.js";
+import { DEPENDENCY, INK, SUPPLIED } from "./state.js";
 import { swatch } from "./symbols.js";
 
 export function connectLegend(map, state) {
@@ -24,6 +24,12 @@ function layerSwitches(state) {
     const colour = key === "sources" ? INK : state.check && key === "links" ? SUPPLIED : "#56616f";
     return [key, label, shape, colour];
   });
+  const { networks } = state.data;
+  networks?.names.forEach((name, number) =>
+    entries.push([`network ${number}`, name, "line", state.kindColour(number)]),
+  );
+  if (networks?.dependency.includes(1))
+    entries.push(["dependencies", "Dependencies", "dashes", DEPENDENCY]);
   if (layers.some(({ rows, dry }) => rows.some(dry)))
     entries.push(["dry", "Never supplied", "dashes", state.dryColour]);
   if (state.data.rupture.length) entries.push(["rupture", "Rupture", "dashes", RUPTURE]);

@@ -27,7 +27,9 @@ export function measuresOf(data, scenario) {
     {
       key: "reliability",
       label: "Reliability",
-      note: "Chance of still being connected to a source",
+      note: data.networks
+        ? "Each customer's chance of being served"
+        : "Chance of still being connected to a source",
       edges: CHANCES,
       colours: RISK,
       format: reliability,
@@ -79,10 +81,11 @@ function gather(rows, value) {
   return values;
 }
 
-function fromNodes({ links, customers }, nodes) {
+function fromNodes({ links, customers, networks }, nodes) {
+  const weakerEnd = (node, link) => Math.max(nodes[node], nodes[links.to[link]]);
   return {
     nodes,
-    links: gather(links.from, (node, link) => Math.max(nodes[node], nodes[links.to[link]])),
+    links: gather(links.from, networks ? () => NaN : weakerEnd),
     customers: gather(customers.node, (node) => nodes[node]),
   };
 }

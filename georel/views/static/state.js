@@ -6,6 +6,7 @@ import { classOf, measuresOf } from "./measures.js";
 
 export const INK = "#17212e";
 export const SUPPLIED = "#86a8cc";
+export const DEPENDENCY = "#3b4654";
 const PLAIN = "#a9b2bd";
 const FADED = "#d9dde2";
 const KIND_COLOURS = ["#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c"];
@@ -22,6 +23,7 @@ export class State extends L.Evented {
     this.dryColour = this.check ? "#d81b7a" : "#7d8590";
     this.hidden = new Set(this.check ? [] : ["findings"]);
     if (customers.count > 300) this.hidden.add("customers");
+    if (data.networks) this.hidden.add("components");
     this.hiddenKinds = new Set();
     this.threshold = 0;
     this.selected = null;
@@ -37,6 +39,7 @@ export class State extends L.Evented {
 
   setMeasure(index) {
     this.measure = this.measures[index];
+    if (this.data.networks && !this.measure.values.nodes) this.hidden.delete("components");
     this.fire("style");
   }
 
@@ -65,6 +68,25 @@ export class State extends L.Evented {
 
   /** A layer's colours from the bottom up, and `of(row)`: an index into them, or -1 if hidden. */
   palette(layer, measure = this.measure, threshold = this.threshold) {
+    const { networks } = this.data;
+    const network = networks?.[layer.source];
+    if (!network) return this.plainPalette(layer, measure, threshold);
+    const byNetwork = layer.key === "sources" || (layer.key === "links" && measure.values.nodes);
+    const colours = networks.names.map((_, number) => this.kindColour(number));
+    const palette = byNetwork
+      ? { colours: [...colours, DEPENDENCY], of: (row) => network[row], dry: colours.length }
+      : this.plainPalette(layer, measure, threshold);
+    const hidden = (number) => this.hidden.has(`network ${number}`);
+    const of = (row) => {
+      if (hidden(network[row])) return -1;
+      if (layer.key !== "links" || !networks.dependency[row]) return palette.of(row);
+      const shown = !this.hidden.has("dependencies") && !hidden(networks.nodes[layer.table.to[row]]);
+      return shown ? palette.dry : -1;
+    };
+    return { firstLevel: Infinity, ...palette, of };
+  }
+
+  plainPalette(layer, measure, threshold) {
     if (layer.key === "sources") return { colours: [INK], of: () => 0 };
     if (layer.key === "findings") {
       const { codes, words } = layer.table.kind;

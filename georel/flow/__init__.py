@@ -1,0 +1,1 @@
+"""Capacities and interdependence: the chance that several networks all deliver enough."""
