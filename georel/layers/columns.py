@@ -18,6 +18,7 @@ from georel.layers import numerals
 _YES = ("1", "1.0", "1,0", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero", "ja", "oui")
 _NO = ("0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "falso", "nein", "non")
 BOOLEANS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_CUT_NAME = re.compile(r"\w{9}[^\W_]")
 
 
 def key(name: object) -> str:
@@ -62,7 +63,10 @@ class Table:
         return replace(self, frame=frame, rows=self.rows[picked])
 
     def find(self, *aliases: str) -> str | None:
-        """The column with the first of these names that is there, however it is spelt."""
+        """The column with the first of these names that is there, however it is spelt.
+
+        Failing that, it is the column whose name a shapefile has cut to ten characters.
+        """
         for alias in aliases:
             found = self._by_key.get(key(alias), [])
             if len(found) == 1:
@@ -72,7 +76,8 @@ class Table:
             if found:
                 names = some(f"'{name.strip()}'" for name in found)
                 raise InputError(f"{self.name} has more than one '{alias}' ({names}). Keep one.")
-        return None
+        cut = {name.casefold(): name for name in self.columns if _CUT_NAME.fullmatch(name)}
+        return next((cut[s] for alias in aliases if (s := alias[:10].casefold()) in cut), None)
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:

@@ -46,7 +46,8 @@ def settle_crs(
     if len(xy) == 0:
         raise InputError(f"{name} has no rows with geometry or coordinates.")
     fault = stated and _fault(stated, shapes, xy)
-    if stated and not fault:
+    is_confirmed = stated and stated.is_projected and stated == given and _in_range(xy).all()
+    if stated and (is_confirmed or not fault):
         crs = stated
     elif given and not _fault(given, shapes, xy):
         crs = given

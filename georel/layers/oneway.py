@@ -1,5 +1,7 @@
 """The one-way codings of road and pipe layers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -11,13 +13,14 @@ from georel.layers.roles import Roles
 BOTH, FORWARD, BACKWARD, CLOSED = 0, 1, -1, 2
 
 _NAMES = ("oneway", "is_oneway", "oneway_dir", "directed", "dir_travel", "trafdir", "travel_dir")
-_LOOSE_NAMES = ("direction", "dir", "flow_direction", "flow_dir")
-"""These often hold compass points, so they count only if they hold nothing but _PLAIN codes."""
+_LOOSE_NAMES = ("direction", "dir", "flow_direction", "flow_dir", "flow", "travel_direction")
+"""These often hold compass points or amounts, so they count only if most cells are directions."""
 _PLAIN = {
     **dict.fromkeys(("", "b", "both", "bothways", "twoway", "2way", "tw", "bidirectional"), BOTH),
     **dict.fromkeys(("ft", "forward", "forwards", "fromto", "with", "oneway", "1way"), FORWARD),
     **dict.fromkeys(("tf", "backward", "backwards", "tofrom", "against", "reverse"), BACKWARD),
 }
+_LETTERS = {"f": FORWARD, "t": BACKWARD}
 _REVERSIBLE = ("reversible", "alternating")
 _CODES = {
     **_PLAIN,
@@ -33,12 +36,14 @@ def read_oneway(roles: Roles, whole: Table, kind: str) -> Ints | None:
     """Each line's direction, or None if nothing tells it. `whole` has the unselected rows too."""
     table = roles.table
     column = roles.column("oneway", *_NAMES) or roles.column(
-        "oneway", *_LOOSE_NAMES, fits=lambda name: _codes(table, name).isin(list(_PLAIN)).all()
+        "oneway", *_LOOSE_NAMES, fits=lambda name: _holds_directions(whole, name)
     )
     if column is None and "oneway" in roles.named:
         return None
     if column is None:  # A column that is empty throughout says that all is two-way.
         column = table.find(*_NAMES)
+    if column is None:
+        _warn_if_passed_over(roles)
     implied = _implied(roles) if kind == "road" else np.zeros(len(table), bool)
     if column is None and not implied.any():
         return None
@@ -59,6 +64,27 @@ def _codes(table: Table, column: str | None) -> pd.Series:
     return cells.str.replace(r"([a-z0-9])[ _-]+([a-z])", r"\1\2", regex=True)
 
 
+def _holds_directions(table: Table, column: str) -> bool:
+    """One stray code must stop the run, and not make the whole column pass unseen."""
+    codes = _codes(table, column)
+    codes = codes[codes != ""]
+    is_lettering = {"a", "b"} <= set(codes)
+    is_signed = (codes == "-1").any() and codes.isin(list(_CODES)).all()
+    return is_signed or (codes.isin([*_PLAIN, *_LETTERS]).mean() >= 0.5 and not is_lettering)
+
+
+def _warn_if_passed_over(roles: Roles) -> None:
+    """Under a loose name, 0 and 1 may be the two sides of a road, so the user must say."""
+    table = roles.table
+    for column in filter(None, map(table.find, _LOOSE_NAMES)):
+        codes = _codes(table, column)
+        if codes.isin(list(_CODES)).all() and codes.map(_CODES).any():
+            roles.notes.warn(
+                f"{table.name}: {column} is not read as one-way codes. If it holds them, add "
+                f"--column oneway={column}."
+            )
+
+
 def _decode(table: Table, column: str, codes: pd.Series, whole: Table) -> Ints:
     used = set(_codes(whole, column).unique())
     meanings = dict(_CODES)
@@ -66,10 +92,10 @@ def _decode(table: Table, column: str, codes: pd.Series, whole: Table) -> Ints:
         meanings["n"] = CLOSED  # Esri's "no travel".
     if {"w", "a"} & used and used <= {"w", "a", "t", "p", ""} and key(column) == "trafdir":
         meanings |= {"w": FORWARD, "a": BACKWARD, "t": BOTH, "p": CLOSED}
-    elif "b" in used or table.find("fclass") or key(column) == "dirtravel":
-        meanings |= {"f": FORWARD, "t": BACKWARD}
+    elif "b" in used or table.find("fclass") or re.search("dir(?!ected)|flow", key(column)):
+        meanings |= _LETTERS  # A column that is named for a direction holds no true and false.
     table.refuse(
-        ~codes.isin([*meanings, "f", "t"]),
+        ~codes.isin([*meanings, *_LETTERS]),
         column,
         "is not a one-way code. Write B, FT or TF (both ways, as drawn, against), or yes, no or "
         "-1; --column oneway=none ignores the column.",

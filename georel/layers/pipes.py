@@ -42,7 +42,7 @@ def _diameters(roles: Roles, unit: str | None) -> Floats:
         return np.full(len(table), np.nan)
     sizes, own_units = _sizes(roles, column)
     bare = ~np.isnan(sizes) & own_units.isna().to_numpy()
-    unit = unit or unit_of_column(column) or _likely_unit(roles, column, sizes[bare])
+    unit = unit or _unit_in_name(column, sizes[bare]) or _likely_unit(roles, column, sizes[bare])
     metres = own_units.map(METRES).astype(float).fillna(METRES.get(unit or "", np.nan))
     millimetres = np.round(sizes * metres.to_numpy() * 1000, 6)
     unlikely = (millimetres < _LIKELY_MM[0]) | (millimetres > _LIKELY_MM[1])
@@ -65,6 +65,13 @@ def _sizes(roles: Roles, column: str) -> tuple[Floats, pd.Series]:
             f"{table.name}: {column} {codes} means unknown ({is_code.sum():,} rows)."
         )
     return np.where(is_code, np.nan, sizes), (parts[0] + parts[2]).map(unit_named)
+
+
+def _unit_in_name(column: str, sizes: Floats) -> str | None:
+    """A shapefile cuts diameter_mm to diameter_m; no pipe's size fits both units."""
+    if column.lower() == "diameter_m" and len(sizes) and np.median(sizes) * 1000 > _LIKELY_MM[1]:
+        return "mm"
+    return unit_of_column(column)
 
 
 def _likely_unit(roles: Roles, column: str, sizes: Floats) -> str | None:

@@ -67,6 +67,10 @@ def test_the_kind_is_asked_for(chain, read):
         ("TrafDir", ["W", "A", "T"], [1, -1, 0]),
         ("direction", ["forward", "Two-Way", "backward"], [1, 0, -1]),
         ("direction", ["N", "S", "E"], [0, 0, 0]),
+        ("direction", ["B", "F", "T"], [0, 1, -1]),
+        ("flow", ["F", "T"], [1, -1]),
+        ("flow", [12.5, 1, 0], [0, 0, 0]),
+        ("Dir", [0, 1, -1], [0, 1, -1]),
     ],
 )
 def test_one_way_codings(column, codes, directions, chain, read):
@@ -81,6 +85,26 @@ def test_an_unknown_or_ambiguous_code_stops_the_run(chain, read):
     assert not read(chain(oneway=["X"]), kind="road", column="oneway=none").lines.has_oneway
     chosen = read(chain(oneway=list("BFT")), kind="road", where="oneway <> 'B'")
     assert chosen.lines.frame["oneway"].tolist() == [1, -1]
+
+
+def test_a_direction_column_is_never_passed_over_in_silence(chain, read, notes):
+    with pytest.raises(InputError, match="row 4, column direction: 'X'"):
+        read(chain(direction=list("BFTX")), kind="pipeline")
+    assert not read(chain(direction=[0, 1]), kind="pipeline").lines.has_oneway
+    assert "--column oneway=direction" in notes.warnings[-1]
+
+
+def test_names_that_a_shapefile_cuts_short_are_still_known(chain, read, tmp_path):
+    columns = {"diameter_m": [300, 32], "pipe_mater": ["steel", "CI"], "install_ye": [1950, 1990]}
+    chain(**columns).to_file(tmp_path / "a.shp")
+    frame = read(tmp_path / "a.shp", kind="pipeline").lines.frame
+    described = frame[["diameter_mm", "material", "year"]].to_numpy().tolist()
+    assert described == [[300, "steel", 1950], [32, "CI", 1990]]
+
+
+def test_a_small_plan_near_its_origin_is_read_once_its_system_is_confirmed(read):
+    layer = geopandas.GeoSeries([shapely.LineString([(5.5, 3.2), (5.9, 3.3)])], crs=3857)
+    assert read(layer, kind="road", crs="EPSG:3857").lines.frame.crs == "EPSG:3857"
 
 
 def test_geofabriks_f_is_forward_in_one_column_and_false_in_others(chain, read):
