@@ -24,6 +24,14 @@ _IDS = (
     *("structure_", "osm_id", "objectid"),
 )
 _CLASSES = ("hazus_class", "hwb_class", "hwb", "hazus", "bridge_class", "class")
+_HWB = r"(?i)HWB[ _-]*\d{1,2}$"
+_CALIFORNIA = 6
+_CALIFORNIA_OUTLINE = shapely.from_wkt(
+    "POLYGON ((-125 41.99, -120.01 41.99, -120.01 38.99, -114.66 35, -114.66 34.8, -114.4 34.4,"
+    "-114.2 34.3, -114.56 33.9, -114.56 33.6, -114.76 33.4, -114.74 32.73, -117.12 32.54,"
+    "-121 32.54, -125 40, -125 41.99))"
+)
+"""The state's border, drawn a little inside it."""
 _CULVERT = 19
 _HIGHWAY_ON = (1, 4, 5, 6, 7, 8)
 _HIGHWAY_UNDER = (1, 4, 6, 8)
@@ -42,6 +50,7 @@ def read_bridges(settings: LayerSettings, notes: Notes) -> Points:
     roles = own_roles(features, settings, "bridges", notes)
     classes, item_43 = _classes(roles)
     items = _items(features.table, item_43, notes)
+    items["state"] = _with_california(items["state"], features, classes, notes)
     columns = {"id": _ids(roles), "class": classes, **items, **_setting(features.table)}
     return points_from(features, roles, columns | {"culvert": items["design_code"] == _CULVERT})
 
@@ -57,7 +66,7 @@ def _without_under_records(features: Features, ids: pd.Series, notes: Notes) -> 
     table = features.table
     if (column := nbi.item(table, "5A", "record_type", "record_typ")) is None:
         return features
-    under = table.text(column).str.fullmatch("(?i)0?2|[a-z]|.*under.*").to_numpy(bool)
+    under = nbi.text(table, column).str.fullmatch("(?i)0?2|[a-z]|.*under.*").to_numpy(bool)
     if under.all():
         raise InputError(f"{table.name} has only records of routes under structures ({column}).")
     if under.any():
@@ -78,7 +87,11 @@ def _without_repeats(features: Features, ids: pd.Series, notes: Notes) -> Featur
 
 def _classes(roles: Roles) -> tuple[pd.Series, Floats]:
     """The classes given; and item 43 (100 × material + design), which some files call the class."""
-    cells = roles.text("bridge_class", *_CLASSES)
+    table = roles.table
+    telling = [name for name in table.columns if table.text(name).str.match(_HWB).any()]
+    usual = [name for name in _CLASSES if table.find(name) in telling]
+    cells = roles.text("bridge_class", *usual, *telling, *_CLASSES)
+    cells = cells.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
     is_item = cells.str.fullmatch(r"[1-9][0-2][0-9]")
     number = cells.str.extract(r"(?i)^(?:HWB)?[ _-]*0*([1-9]|1[0-9]|2[0-8])$")[0]
     classes = ("HWB" + number.astype(str)).where(number.notna(), cells).mask(is_item, "")
@@ -112,6 +125,19 @@ def _items(table: Table, item_43: Floats, notes: Notes) -> dict[str, Floats]:
         "max_span_m": _metres(table, notes, "48", "max_span", "max_span_length", "max_span_len"),
         "length_m": _metres(table, notes, "49", "length", "structure_length", "structure_len"),
     }
+
+
+def _with_california(
+    states: Floats, features: Features, classes: pd.Series, notes: Notes
+) -> Floats:
+    """Hazus has classes of its own for California, so the place stands in for a missing state."""
+    inside = np.isnan(states) & (classes == "").to_numpy()
+    inside &= shapely.intersects(_CALIFORNIA_OUTLINE, features.shapes)
+    if inside.any():
+        notes.assume(
+            f"{features.table.name}: {inside.sum():,} bridges give no state, and lie in California."
+        )
+    return np.where(inside, _CALIFORNIA, states)
 
 
 def _metres(table: Table, notes: Notes, number: str, *stems: str) -> Floats:

@@ -93,8 +93,9 @@ def codes(table: Table, column: str, labels: dict[str, int]) -> Floats:
 
 
 def text(table: Table, column: str) -> pd.Series:
-    """A column of text without the apostrophes that the inventory wraps it in."""
-    return table.text(column).str.replace(r"^'(.*)'$", r"\1", regex=True).str.strip()
+    """A column without the inventory's apostrophes, and with a code saved as 6.0 back to 6."""
+    cells = table.text(column).str.replace(r"^'(.*)'$", r"\1", regex=True).str.strip()
+    return cells.str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
 
 
 def states(table: Table) -> Floats:

@@ -12,6 +12,8 @@ from georel.core.arrays import Floats
 from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.core.settings.layers import ROLES, LayerSettings
+from georel.layers import aliases
+from georel.layers.columns import BOOLEANS
 from georel.layers.features import leave_out, open_layer, parts_of, selected
 from georel.layers.formats.base import DEGREES, Features, series_of
 from georel.layers.model import Points
@@ -70,6 +72,8 @@ def points_from(features: Features, roles: Roles, columns: dict[str, Any]) -> Po
 def own_roles(features: Features, settings: LayerSettings, layer: str, notes: Notes) -> Roles:
     """The roles of one of the point layers."""
     named = {role: name for role, name in settings.column.items() if role in ROLES[layer]}
+    if (survival := settings.column.get("survival")) and features.table.find(survival):
+        named["survival"] = survival
     return Roles(features, named, notes)
 
 
@@ -104,7 +108,7 @@ def read_sources(settings: LayerSettings, notes: Notes) -> Points | None:
 
 
 def _listed_sources(settings: LayerSettings, notes: Notes) -> Points:
-    features = open_points(settings.sources, "the sources", settings, notes)
+    features = _marked_sources(open_points(settings.sources, "the sources", settings, notes), notes)
     table = features.table
     if (missing := shapely.is_missing(features.shapes)).any():
         raise InputError(
@@ -116,6 +120,17 @@ def _listed_sources(settings: LayerSettings, notes: Notes) -> Points:
     features = _one_point_each(features)
     roles = own_roles(features, settings, "sources", notes)
     return points_from(features, roles, {"id": roles.ids("source_id", "source_id", *_IDS)})
+
+
+def _marked_sources(features: Features, notes: Notes) -> Features:
+    """A table of all the nodes, with a column that says which are sources, gives only those."""
+    table = features.table
+    column = table.find(*aliases.SOURCE)
+    if column is None or not table.find(*aliases.NODE_ID) or table.unknown(column).all():
+        return features
+    if not table.text(column).str.casefold().isin([*BOOLEANS, ""]).all():
+        return features
+    return leave_out(features, ~table.booleans(column, blank=False), f"{column} is not 1", notes)
 
 
 def _one_point_each(features: Features) -> Features:
@@ -144,7 +159,7 @@ def read_customers(settings: LayerSettings, notes: Notes) -> Points:
 
 def _weights(roles: Roles, ids: pd.Series) -> Floats:
     table = roles.table
-    column = roles.column("weight", "weight", "customers")
+    column = roles.column("weight", "weight", "customers", "population")
     if column is None:
         roles.notes.assume(f"Each site of {table.name} counts 1. --column weight=NAME weighs them.")
         return np.ones(len(table))

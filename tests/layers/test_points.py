@@ -133,3 +133,37 @@ def test_facilities_keep_the_users_word(points):
     frame = points("facilities", content).frame
     assert frame["class"].tolist() == ["COMP", "Tank"]
     np.testing.assert_array_equal(frame[["anchored", "survival"]], [[1, 0.9], [NAN, NAN]])
+
+
+@pytest.mark.parametrize("column", ["type", "hazus_clas", "Fragility"])
+def test_hazus_classes_are_found_under_any_name(column, chain, write, read):
+    bridges = write("b.csv", f"class,{column},lon,lat\nhighway,HWB17,-118.495,34.2\n")
+    assert read(chain(), kind="road", bridges=bridges).bridges.frame["class"].tolist() == ["HWB17"]
+
+
+def test_inventory_codes_that_were_saved_as_decimals_keep_their_meaning(chain, write, read):
+    header = "STATE_CODE_001,STRUCTURE_NUMBER_008,RECORD_TYPE_005A,SERVICE_ON_042A,lon,lat\n"
+    bridges = write("b.csv", header + "41.0,a,1.0,1.0,-118.495,34.2\n41.0,b,2.0,1.0,-118.49,34.2\n")
+    frame = read(chain(), kind="road", bridges=bridges).bridges.frame
+    assert frame[["id", "state", "road_on"]].to_numpy().tolist() == [["a", 41, 1]]
+
+
+def test_a_bridge_with_no_state_is_in_california_if_it_lies_there(chain, write, read):
+    inside = "-118.495,34.2\n-122.48,37.82\n-117.16,32.72\n-124.2,41.75\n-114.62,33.61\n"
+    reno_vegas_yuma_tijuana = "-119.81,39.53\n-115.14,36.17\n-114.62,32.69\n-117.04,32.51\n"
+    bridges = write("b.csv", "lon,lat\n" + inside + reno_vegas_yuma_tijuana)
+    states = read(chain(), kind="road", bridges=bridges).bridges.frame["state"]
+    np.testing.assert_array_equal(states, [6] * 5 + [NAN] * 4)
+
+
+def test_a_table_of_nodes_gives_only_the_sources_that_it_marks(chain, write, read):
+    nodes = write("nodes.csv", "id,source,lon,lat\na,1,-118.5,34.2\nb,0,-118.49,34.2\n")
+    assert read(chain(), kind="road", sources=nodes).sources.frame["id"].tolist() == ["a"]
+    numbered = write("s.csv", "source,lon,lat\n0,-118.5,34.2\n1,-118.49,34.2\n")
+    assert len(read(chain(), kind="road", sources=numbered).sources.frame) == 2
+
+
+def test_a_named_survival_column_serves_every_layer_that_has_it(chain, write, read):
+    bridges = write("b.csv", "p,lon,lat\n0.7,-118.495,34.2\n")
+    layers = read(chain(p=[0.9, 0.8]), kind="road", bridges=bridges, column="survival=p")
+    assert layers.bridges.frame["survival"].tolist() == [0.7]
