@@ -1,5 +1,6 @@
 """Reading CSV files and Excel sheets as people save them. Every cell is text."""
 
+import re
 import statistics
 from collections.abc import Collection
 from itertools import islice
@@ -21,7 +22,7 @@ __all__ = ["Table", "read_table"]
 
 _SAMPLE_ROWS = 100
 _TOTALS = ("total", "totals", "grandtotal")
-_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 def read_table(
@@ -43,7 +44,7 @@ def read_table(
 def read_sheet(path: Path, sheet: str | None, notes: Notes, expect: Collection[str]) -> Table:
     """Read a text file, or one sheet of a workbook."""
     check_file(path)
-    if path.suffix.lower() in _OTHER_SPREADSHEETS:
+    if path.suffix.lower() in OTHER_SPREADSHEETS:
         raise InputError(
             f"{path.name}: this kind of workbook is not read. Save it as .xlsx or CSV."
         )
@@ -155,7 +156,7 @@ def _is_comment(row: Row, header: list[str]) -> bool:
 def _without_footer(name: str, body: list[Row], header: list[str], notes: Notes) -> list[Row]:
     """Leave out a row of totals, and remarks under the table that an empty row sets apart."""
     end = len(body)
-    while end > 1 and sum(map(bool, body[end - 1][1])) == 1 < sum(map(bool, header)):
+    while end > 1 and sum(map(bool, header)) > 1 and _is_remark(body[end - 1][1]):
         end -= 1
     if end < len(body) and body[end][0] == body[end - 1][0] + 1:
         end = len(body)
@@ -164,6 +165,12 @@ def _without_footer(name: str, body: list[Row], header: list[str], notes: Notes)
     if end < len(body):
         notes.warn(f"{name}: row {body[end][0]} and below are totals or remarks, and are not read.")
     return body[:end]
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A lone word is an id whose other cells are empty."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) == 1 and not re.fullmatch(r"[\w-]+", filled[0])
 
 
 def _refuse_long_rows(name: str, body: list[Row], header: list[str], delimiter: str) -> None:

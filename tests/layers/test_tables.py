@@ -167,3 +167,8 @@ def test_conditions_mean_the_same_for_typed_and_text_cells(condition, rows, as_t
 def test_a_bad_condition_is_explained(condition, message, notes):
     with pytest.raises(InputError, match=message):
         matches(read_table(PIPES, notes), condition)
+
+
+def test_a_lone_id_after_an_empty_row_is_data(write, notes):
+    table = read_table(write("n.csv", "node_id,source\na,1\n\nb,\n"), notes, expect=["node_id"])
+    assert table.text("node_id").tolist() == ["a", "b"]

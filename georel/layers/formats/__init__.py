@@ -21,6 +21,7 @@ from georel.layers.formats import (
     tabular,
 )
 from georel.layers.formats.base import Features, Request
+from georel.layers.tables import OTHER_SPREADSHEETS
 from georel.layers.text import read_json, xml_root
 
 Reader = Callable[[Request], Features]
@@ -78,9 +79,10 @@ def read_file(request: Request) -> Features:
     """Read a file by the format that its name ends in."""
     suffix = request.path.suffix.lower()
     if suffix not in FORMATS:
+        known = " ".join(ending for ending in FORMATS if ending not in OTHER_SPREADSHEETS)
         raise InputError(
-            f"{request.name} is not in a format that georel reads. Save it as one of "
-            f"{' '.join(FORMATS)}, zipped or not."
+            f"{request.name} is not in a format that georel reads. Save it as one of {known}, "
+            "zipped or not."
         )
     if suffix != ".gdb":
         check_file(request.path)
