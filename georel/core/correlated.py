@@ -72,6 +72,21 @@ class Correlated(Chances):
         """False where the chance is 0."""
         return self.failure > 0
 
+    def factors(self) -> tuple[Floats, Floats, Floats]:
+        """For every component: its threshold, its loadings on the factors, and its own spread."""
+        loadings = np.zeros((self.n_components, self._loadings.shape[1]))
+        own = np.ones(self.n_components)
+        loadings[self._uncertain], own[self._uncertain] = self._loadings, self._own
+        return ndtri(self.failure), loadings, own
+
+    def twice(self, failure: Floats) -> "Correlated":
+        """Every component twice over, with these chances; its two copies share their fields."""
+        if self._correlation.ndim == 0 and self._correlation >= 0:
+            return Correlated(failure, self._correlation)
+        _check_size(len(failure))
+        matrix = self.latent(np.arange(self.n_components)).correlation
+        return Correlated(failure, np.tile(matrix, (2, 2)))
+
     def _given(self, factors: Floats) -> Floats:
         """Components × fields: the failure chances, given factors × fields."""
         margin = self._threshold[:, None] - self._loadings @ factors
@@ -83,7 +98,7 @@ class Correlated(Chances):
 
 def _equal_loadings(rho: float, count: int) -> Floats:
     if not -1 <= rho <= 1:
-        raise InputError(f"A correlation lies between -1 and 1, but --correlation is {rho:g}.")
+        raise InputError(f"A correlation lies between -1 and 1, and {rho:g} does not.")
     if rho >= 0:
         return np.full((count, 1), np.sqrt(rho))
     if rho * (count - 1) < -1 - ROUNDING:

@@ -80,10 +80,12 @@ def scenario_overview(figures: Sequence[dict[str, Any]]) -> pd.DataFrame:
 def component_comparison(components: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """A row per component, and its chance under each name; empty where it cannot fail."""
     columns = {
-        f"failure:{name}": table.set_index(
+        f"{column}:{name}": table.set_index(
             ["kind", "id", table.groupby(["kind", "id"]).cumcount()]
-        )["failure"]
+        )[column]
         for name, table in components.items()
+        for column in ("failure", "posterior_failure")
+        if column in table
     }
     return pd.concat(columns, axis=1).droplevel(2).reset_index()
 

@@ -1,6 +1,6 @@
 """The one way in to the solvers: shrink, choose, solve, and expand the answer again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,10 @@ from georel.solvers import auto, sample
 from georel.solvers.contract import Contracted, contract
 from georel.solvers.table import solver
 
+_SAMPLED_SYSTEM = (
+    "The chance that every target is supplied was sampled: with 95% confidence, some target is "
+    "cut off with a chance from {lower:.4g} to {upper:.4g}."
+)
 _LOSS_TOLERANCE = 0.05
 """Loose enough that a sampling pass for the losses ends with its pilot."""
 
@@ -36,27 +40,61 @@ def solve(
     return _expand(estimate, small, question)
 
 
+def when_contracted(
+    method: Callable[[Contracted, Question], Estimate],
+    system: System,
+    chances: Chances,
+    question: Question,
+) -> Estimate:
+    """As `solve`, by a method that needs to know which nodes were merged."""
+    small = contract(system, chances.can_fail())
+    return _expand(method(small, _ask(small, question)), small, question)
+
+
 def with_totals(
     estimate: Estimate, system: System, chances: Chances, question: Question
 ) -> Estimate:
     """Add by sampling what a solver could not give: the worlds' losses, and the system's chance."""
-    lacks_system = question.targets is not None and estimate.system is None
-    if estimate.losses is not None and not lacks_system:
+    if question.targets is not None and estimate.system is None:
+        sampled = solve(system, chances, replace(question, samples=None), "sample")
+        estimate = with_sampled_system(estimate, sampled, question)
+    if estimate.losses is not None:
         return estimate
-    needs_tail = lacks_system or chances.annual_rate is not None
-    plain = question if needs_tail else replace(question, tolerance=_LOSS_TOLERANCE, targets=None)
     if chances.annual_rate is None:
-        plain = replace(plain, relative_tolerance=None)
+        question = replace(question, tolerance=_LOSS_TOLERANCE, relative_tolerance=None)
+        question = replace(question, targets=None)
     small = contract(system, chances.can_fail())
-    sampled = sample.solve(small.system, chances, _ask(small, replace(plain, samples=None)))
-    estimate = replace(estimate, losses=sampled.losses)
-    if not lacks_system or sampled.system is None:
-        return estimate
-    note = "The chance that every target is supplied was sampled; its limits are a 95% interval."
+    sampled = sample.solve(small.system, chances, _ask(small, replace(question, samples=None)))
+    return replace(estimate, losses=sampled.losses)
+
+
+def with_sampled_system(estimate: Estimate, sampled: Estimate, question: Question) -> Estimate:
+    """Take the system's chance from a sampled estimate, under a guarantee that holds for it too.
+
+    The system fails at least as often as its worst target, and at most as often as all of them.
+    Those limits are kept if they are narrow enough, or if the user asked for a bounding method.
+    """
+    assert sampled.system is not None
+    chance = interval = sampled.system
+    guarantee = estimate.guarantee
+    if guarantee in ("exact", "bounds"):
+        least = float(estimate.lower[question.targets].max())
+        most = min(float(estimate.upper[question.targets].sum()), 1.0)
+        chance = interval = Chance(*np.clip(interval, least, most).tolist())
+        narrow = most - least <= question.allowed(np.array(least))
+        if narrow or (guarantee == "bounds" and not estimate.reason):
+            chance, guarantee = Chance(chance.failure, least, most), "bounds"
+        else:
+            guarantee = "confidence"
+    note = _SAMPLED_SYSTEM.format(lower=interval.lower, upper=interval.upper)
+    note += " Each node's own chance is exact." if estimate.guarantee == "exact" else ""
     return replace(
         estimate,
-        system=_within_nodes(sampled.system, estimate, question),
-        warnings=(*estimate.warnings, note),
+        guarantee=guarantee,
+        samples=estimate.samples or sampled.samples,
+        system=chance,
+        losses=sampled.losses,
+        warnings=(*estimate.warnings, note, *sampled.warnings),
     )
 
 
@@ -101,12 +139,3 @@ def _expand(estimate: Estimate, small: Contracted, question: Question) -> Estima
             node = (doubtful if len(doubtful) else question.targets)[0]
             whole = Chance(float(failure[node]), float(lower[node]), float(upper[node]))
     return replace(estimate, failure=failure, lower=lower, upper=upper, system=whole)
-
-
-def _within_nodes(sampled: Chance, estimate: Estimate, question: Question) -> Chance:
-    """The system fails at least as often as its worst target, and at most as often as all."""
-    if estimate.guarantee not in ("exact", "bounds"):
-        return sampled
-    least = estimate.lower[question.targets].max()
-    most = estimate.upper[question.targets].sum()
-    return Chance(*np.clip(sampled, least, most).tolist())

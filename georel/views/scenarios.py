@@ -26,7 +26,8 @@ def scenarios(tables: Tables) -> list[dict[str, Any]]:
 def _first(tables: Tables, name: str) -> dict[str, Any]:
     nodes = tables.nodes
     chances = nodes[["failure", "failure_lower", "failure_upper"]]
-    components = [] if tables.components is None else tables.components["failure"]
+    table = tables.components
+    components = [] if table is None else table.get("posterior_failure", table["failure"])
     scenario = _scenario(name, tables.summary, chances, components, nodes.get("annual_rate"))
     if tables.summary.get("work", {}).get("service_samples"):  # Though the system's be exact.
         scenario["guarantee"] = GUARANTEES["confidence"]
@@ -46,7 +47,7 @@ def _other(tables: Tables, row: dict[Any, Any]) -> dict[str, Any]:
     components: Any = []
     if tables.components is not None:
         aligned = _aligned(tables.extra["scenario_components"], tables.components, ["kind", "id"])
-        components = aligned[f"failure:{name}"].fillna(0)
+        components = aligned.get(f"posterior_failure:{name}", aligned[f"failure:{name}"]).fillna(0)
     return _scenario(name, record, chances, components, nodes.get(f"annual_rate:{name}"))
 
 

@@ -33,6 +33,9 @@ _LABELS = {
     "length_m": "Length (m)",
     "pga_g": "Median PGA (g)",
     "pgv_cm_s": "Median PGV (cm/s)",
+    "posterior_failure": "Failure chance, given the reports",
+    "posterior_lower": "Given the reports, lower limit",
+    "posterior_upper": "Given the reports, upper limit",
     "sa10_g": "Median Sa 1.0 s (g)",
     "snap_m": "Widest gap to close (m)",
     "survival": "Own chance of working",
@@ -78,6 +81,8 @@ def _caveat(summary: dict[str, Any]) -> str:
             "alike; one is served if it gets the threshold's share of its demand."
         )
     text = what + causes.get(summary.get("causes", ""), "")
+    if evidence := summary.get("evidence"):
+        text += f" Updated with {evidence['reports']:,} reports, but for the expected damage."
     if summary.get("annual_rate") is not None:
         text += " Chances and averages are for one event of the set, drawn by its rate."
     return text
@@ -92,6 +97,7 @@ def _record(summary: dict[str, Any]) -> list[dict[str, Any]]:
     ]
     sections = {
         "Summary": _rows({key: summary.get(key) for key in _RECORD}),
+        "Reports": _rows(summary.get("evidence") or {}),
         "Expected damage": _rows(summary.get("expected") or {}),
         "Other readings of doubtful input": readings,
         **{label(topic): _rows(counts) for topic, counts in (summary.get("tally") or {}).items()},

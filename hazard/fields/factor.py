@@ -11,6 +11,8 @@ from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from scipy.sparse import csr_array, eye_array
+from scipy.sparse.linalg import spsolve_triangular
 
 from hazard.base import Floats
 from hazard.fields.covariance import AT_ONE_SITE, Ints
@@ -32,6 +34,17 @@ class Factor:
     def colour(self, values: Floats) -> None:
         """Correlate independent normals in place: sites × LANES, float32, C-ordered."""
         _colour(self.neighbours, self.weights, self.spread, values)
+
+    def covariance(self, sites: Ints) -> Floats:
+        """Of the coloured values: every site with each of these."""
+        count, width = self.neighbours.shape
+        places = np.repeat(np.arange(count), width), self.neighbours.ravel()
+        earlier = csr_array((self.weights.ravel().astype(float), places), shape=(count, count))
+        earlier.eliminate_zeros()
+        lower, chosen = eye_array(count, format="csr") - earlier, np.zeros((count, len(sites)))
+        chosen[sites, np.arange(len(sites))] = 1
+        back = spsolve_triangular(lower.T.tocsr(), chosen, lower=False)
+        return spsolve_triangular(lower, self.spread[:, None] ** 2 * back)
 
 
 def build_factor(positions: Floats, measure: Ints, level: Ints, decay: Floats) -> Factor:

@@ -74,6 +74,13 @@ class FieldSampler:
         _combine(parts, drawn.between, self.measure, drawn.within, self.cell, values)
         return values
 
+    def covariance(self, motion: Floats, sites: Ints) -> Floats:
+        """Of `log_values`: every site with each of these."""
+        _, tau, phi = motion
+        between = AT_ONE_SITE[np.ix_(self.measure, self.measure[sites])]
+        within = self.factor.covariance(self.cell[sites])[self.cell]
+        return np.outer(tau, tau[sites]) * between + np.outer(phi, phi[sites]) * within
+
 
 @njit(cache=True, nogil=True)
 def _combine(

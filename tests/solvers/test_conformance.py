@@ -63,7 +63,7 @@ def test_known_cases(method, case):
     targets = nodes[-1:] if method == "scm" else None
     estimate = attempt(method, system, Independent(failure), targets=targets)
     if estimate is None:
-        assert method in ("dprpm", "scm")
+        assert method in ("dprpm", "scm", "bayes")
         return
     assert estimate.guarantee == ALWAYS.get(method, estimate.guarantee)
     wanted = slice(-1, None) if method == "scm" else slice(None)

@@ -1,5 +1,7 @@
 """Settings that say how to solve, and where the answer goes."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
@@ -7,15 +9,22 @@ from pydantic import BeforeValidator, ValidationInfo, model_validator
 from georel.core.settings.base import File, Settings, locate, setting
 
 DEFAULT_SEED = 1994
-Method = Literal["auto", "exact", "sample", "rare", "dprpm", "order", "scm", "all"]
+Method = Literal["auto", "exact", "sample", "rare", "dprpm", "order", "scm", "bayes", "all"]
 
 
 def _targets(value: Any) -> tuple[str, ...]:
     """Each target as text: an id, or "LON,LAT"."""
-    items = [value] if isinstance(value, str | int) else value
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
     return tuple(
         ",".join(map(str, item)) if isinstance(item, tuple | list) else str(item) for item in items
     )
+
+
+def _count(value: Any) -> Any:
+    """Text such as "1e6" as a number."""
+    with suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
 
 
 class SolveSettings(Settings):
@@ -29,13 +38,13 @@ class SolveSettings(Settings):
     target: Annotated[tuple[str, ...], BeforeValidator(_targets)] = setting(
         (), "A node that matters; by default all do.", "ID|LON,LAT", repeats=True
     )
-    samples: int | None = setting(
+    samples: Annotated[int | None, BeforeValidator(_count)] = setting(
         None, "A fixed number of samples, in place of a tolerance.", "N", ge=1, le=10**13
     )
     seed: int = setting(DEFAULT_SEED, "The same seed gives the same answer.", "N", ge=0, lt=2**63)
     threads: int | None = setting(None, "By default, every core.", "N", ge=1, le=1024)
     time_limit: float | None = setting(None, "Stop solving after this long.", "SECONDS", gt=0)
-    memory: float = setting(2.0, "What a solver may hold.", "GIGABYTES", gt=0)
+    memory: float = setting(2.0, "What a solver may hold.", "GIGABYTES", gt=0, le=1e6)
     scm_form: Literal["sweep", "cut-sets"] | None = setting(None, "Force one form of `scm`.")
 
     @model_validator(mode="after")

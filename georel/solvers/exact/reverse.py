@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from georel.core.arrays import Floats, Ints
-from georel.solvers.exact.diagram import CUT_OFF, DROPPED, Diagram, Join
+from georel.solvers.exact.diagram import CUT_OFF, DROPPED, Diagram, Join, Leaf
 from georel.solvers.exact.evaluator import _down, state_chances
 
 
@@ -36,7 +36,7 @@ class Passes:
     def __init__(self, diagram: Diagram, weights: Floats) -> None:
         self._diagram, self._weights = diagram, weights
         self._chances = state_chances(diagram, weights)
-        parts = [*diagram.leaves, *diagram.joins]
+        parts: list[Leaf | Join] = [*diagram.leaves, *diagram.joins]
         self._cut_off = [np.zeros((part.n_marks, weights.shape[1])) for part in parts]
         for index, join in reversed(list(enumerate(diagram.joins, len(diagram.leaves)))):
             for side, table, other in sides(join):

@@ -28,9 +28,20 @@ def likeliest_cut_sets(
     """Up to `most` sets of events that cut off the target, and whether those are all there are."""
     arcs, end, events = _arcs(graph, target)
     cost = np.array([0, *(-math.log(graph.formula.rough[event]) for event in events[1:])], float)
+    budget = min(most * _BRANCHES_PER_SET, memory // (2 * len(events) + 400))
+    found, complete = search(arcs, end, cost, most, budget, deadline, hurry=True)
+    return [[events[member] for member in members] for members in found], complete
+
+
+def search(
+    arcs: Arcs, end: int, cost: Floats, most: int, budget: int, deadline: Deadline, *, hurry: bool
+) -> tuple[list[set[int]], bool]:
+    """The cheapest sets of gates that part `end` from node 0, and whether those are all.
+
+    It stops after `budget` branches; with `hurry`, not before it has some cut, cheap or not.
+    """
     waiting: list[tuple[float, int, int, bytes]] = []
     turns = itertools.count(0, -1)
-    budget = min(most * _BRANCHES_PER_SET, memory // (2 * len(events) + 400))
 
     def offer(state: Ints, hurried: bool) -> None:
         """Ties go to the newest branch. In a hurry all tie, which soon completes some cut."""
@@ -39,11 +50,11 @@ def likeliest_cut_sets(
             rank = 0.0 if hurried else round(bound, 9)
             heapq.heappush(waiting, (rank, next(turns), branch, state.tobytes()))
 
-    offer(np.array([_KEPT] + [_FREE] * (len(events) - 1), np.int8), False)
+    offer(np.array([_KEPT] + [_FREE] * (len(cost) - 1), np.int8), False)
     found: list[set[int]] = []
     for turn in itertools.count():
         spent = turn > budget or deadline.passed()
-        if not waiting or len(found) == most or (found and spent):
+        if not waiting or len(found) == most or (spent and (found or not hurry)):
             break
         _, _, branch, stored = heapq.heappop(waiting)
         state = np.frombuffer(stored, np.int8).copy()
@@ -55,7 +66,7 @@ def likeliest_cut_sets(
         members = set(np.flatnonzero(state == _CUT).tolist())
         if not any(earlier <= members for earlier in found):
             found.append(members)
-    return [[events[member] for member in members] for members in found], not waiting
+    return found, not waiting
 
 
 def _arcs(graph: Graph, target: int) -> tuple[Arcs, int, list[int]]:

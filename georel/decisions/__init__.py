@@ -1,0 +1,1 @@
+"""From probabilities to decisions: evidence, importance, inspection, retrofit and recovery."""

@@ -1,0 +1,199 @@
+"""Posteriors against brute force, with every kind of report."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import ndtr, ndtri
+
+from georel.core.chances import Independent
+from georel.core.correlated import Correlated
+from georel.core.errors import InputError
+from georel.core.question import Question
+from georel.core.system import System
+from georel.decisions.evidence import Report, Reports, Things, Update
+from georel.decisions.evidence.diagnosis import conditionals
+from georel.decisions.evidence.weighing import Weighing
+from tests.oracles import all_states, grid_system, random_system, state_chances
+
+
+class Case:
+    """A random system, in which the last component may be a collapse, and reports on it."""
+
+    def __init__(self, seed, kinds=("thing", "supply", "system"), targets=2, most=8):
+        rng = self.rng = np.random.default_rng(seed)
+        system, self.failure = random_system(seed, most_components=most)
+        rows = np.arange(system.n_components)
+        if seed % 3 == 0 and len(rows) > 1:
+            rows[-1] = 0
+            both = (
+                np.vstack([owners, owners[owners[:, 0] == 0] + [len(rows) - 1, 0]])
+                for owners in (system.link_owners, system.node_owners)
+            )
+            system = replace(system, link_owners=next(both), node_owners=next(both))
+        self.system, self.targets = system, np.unique(system.search_order[-targets:])
+        self.down, self.cut_off = all_states(system)
+        self.failed = np.column_stack([self.down[:, rows == r].any(axis=1) for r in set(rows)])
+        each = [self._report(n, rng.choice(kinds)) for n in range(rng.integers(1, 5))]
+        self.reports = Reports("reports", Things.of(rows), tuple(each))
+        self.question = Question(targets=self.targets, seed=seed, threads=1)
+
+    def _report(self, number, kind):
+        rng = self.rng
+        report = Report(f"<{number}>", bool(rng.integers(2)), rng.choice([1, 1, 0.9, 0.6]))
+        if kind == "thing":
+            return report._replace(thing=int(rng.integers(self.failed.shape[1])))
+        nodes = self.targets.tolist() if kind == "system" else [rng.integers(self.system.n_nodes)]
+        return report._replace(nodes=tuple(nodes))
+
+    def weight(self, prior, reports=None):
+        """Each state's chance together with the reports."""
+        for one in self.reports.each if reports is None else reports:
+            lost = self.cut_off[:, list(one.nodes)].any(axis=1)
+            truth = lost if one.thing is None else self.failed[:, one.thing]
+            prior = prior * np.where(truth == one.down, one.reliability, 1 - one.reliability)
+        return prior
+
+    def truth(self, weight):
+        whole = self.cut_off[:, self.targets].any(axis=1)
+        return weight @ np.column_stack([self.cut_off, self.failed, whole]) / weight.sum()
+
+    def solve(self, chances, method, **asked):
+        """Rows of the answers and their limits, in the order of `truth`."""
+        question = replace(self.question, **asked)
+        update = Update(self.system, chances, self.reports, question.seed)
+        found = update.solve(self.system, update.chances, question, method)
+        if found.system is None:
+            found = update.with_totals(found, self.system, update.chances, question)
+        nodes = [found.failure, found.lower, found.upper]
+        return np.column_stack([nodes, found.things, found.system]), found
+
+    def with_factors(self, count):
+        """Correlated chances, and each state's chance by Gauss-Hermite quadrature."""
+        loadings = self.rng.uniform(0.1 if count == 1 else -0.3, 0.6, (len(self.failure), count))
+        matrix = loadings @ loadings.T
+        own = np.sqrt(1 - matrix.diagonal())
+        np.fill_diagonal(matrix, 1)
+        points, weights = np.polynomial.hermite_e.hermegauss(80 if count == 1 else 20)
+        prior = sum(
+            weights[list(at)].prod()
+            * state_chances(
+                self.down, ndtr((ndtri(self.failure) - loadings @ points[list(at)]) / own)
+            )
+            for at in np.ndindex((len(points),) * count)
+        )
+        return Correlated(self.failure, matrix), prior
+
+
+def test_exact_posteriors_and_the_reports_in_conflict():
+    solved = refused = 0
+    for seed in range(300):
+        case = Case(seed)
+        prior = state_chances(case.down, case.failure)
+        if case.weight(prior).any():
+            answers, found = case.solve(Independent(case.failure), "auto")
+            assert found.guarantee == "exact"
+            assert answers[0] == pytest.approx(case.truth(case.weight(prior)), abs=1e-10)
+            solved += 1
+            continue
+        with pytest.raises(InputError, match=r"cannot (all )?be true") as error:
+            case.solve(Independent(case.failure), "auto")
+        named = [one for one in case.reports.each if one.label in str(error.value)]
+        assert not case.weight(prior, named).any()
+        assert all(case.weight(prior, set(named) - {one}).any() for one in named)
+        refused += 1
+    assert solved > 150
+    assert refused > 30
+
+
+def test_exact_posteriors_with_one_common_factor():
+    for seed in range(40):
+        case = Case(seed)
+        chances, prior = case.with_factors(1)
+        if chances.listed() is not None and case.weight(prior).any():
+            answers, _ = case.solve(chances, "exact")
+            assert answers[0] == pytest.approx(case.truth(case.weight(prior)), abs=1e-10)
+
+
+@pytest.mark.parametrize("method", ["bayes", "exact"])
+def test_forward_and_backward_tables(method):
+    for seed in range(60):
+        case = Case(seed, kinds=("thing", "system"), targets=1)
+        weight = case.weight(state_chances(case.down, case.failure))
+        if not weight.any():
+            continue
+        answers, _ = case.solve(Independent(case.failure), method)
+        after_nodes = slice(case.system.n_nodes, None)
+        assert answers[0, after_nodes] == pytest.approx(case.truth(weight)[after_nodes], abs=1e-10)
+        chances = Update(case.system, Independent(case.failure), case.reports, 0).chances
+        found = conditionals(case.system, chances, case.reports, case.question, method, 60)
+        lost, failed = case.cut_off[:, case.targets], case.failed
+        pairs = [(lost, failed), (lost, ~failed), (failed, lost), (failed, ~lost)]
+        for column, (event, given) in zip(found.values(), pairs, strict=True):
+            with np.errstate(invalid="ignore"):
+                expected = weight @ (event & given) / (weight @ given)
+            assert column == pytest.approx(expected, abs=1e-10, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("method", "factors", "tempered", "seeds"),
+    [
+        ("sample", 0, False, 40),
+        ("sample", 1, False, 20),
+        ("sample", 2, False, 20),
+        ("exact", 2, False, 20),
+        ("sample", 0, True, 16),
+        ("sample", 2, True, 12),
+    ],
+)
+def test_sampled_posteriors_cover_brute_force(method, factors, tempered, seeds, monkeypatch):
+    if tempered:
+        monkeypatch.setattr(Weighing, "serves", lambda self: False)
+    covered = []
+    for seed in range(seeds):
+        case = Case(seed, most=6)
+        chances, prior = Independent(case.failure), state_chances(case.down, case.failure)
+        if factors:
+            chances, prior = case.with_factors(factors)
+        if not case.weight(prior).any():
+            continue
+        truth = case.truth(case.weight(prior))
+        (failure, lower, upper), _ = case.solve(chances, method, tolerance=0.02)
+        assert (upper - lower <= 0.04).all()
+        assert (np.abs(failure - truth) <= 1.3 * (upper - lower) + 1e-6).all()
+        covered += ((lower <= truth) & (truth <= upper))[upper - lower > 2e-3].tolist()
+    assert len(covered) >= 20
+    assert np.mean(covered) >= 0.87
+
+
+def on_supply(system, up, down):
+    each = [Report(f"<{node}>", node in down, nodes=(node,)) for node in [*up, *down]]
+    return Reports("reports", Things.of(np.arange(system.n_components)), tuple(each))
+
+
+def solved(system, failure, reports, method, **asked):
+    update = Update(system, Independent(np.full(system.n_components, failure)), reports, 0)
+    return update.solve(system, update.chances, Question(**asked), method)
+
+
+def test_an_improbable_report_keeps_its_digits():
+    system = System.of_links(3, [0, 0, 1], [1, 1, 2], False, [0])
+    found = solved(system, 1e-12, on_supply(system, [], [2]), "auto")
+    assert found.failure[1] == pytest.approx(1e-12, rel=1e-9)
+    assert found.things[0].tolist() == pytest.approx([2e-12, 2e-12, 1], rel=1e-9)
+
+
+def test_reports_that_hardly_any_world_meets_are_tempered():
+    system = grid_system(5)
+    reports = on_supply(system, [6, 12, 18, 14], [4, 20, 24, 10])
+    truth = solved(system, 0.2, reports, "exact")
+    found = solved(system, 0.2, reports, "sample", tolerance=0.03)
+    assert found.work["sampler"] == "tempering"
+    assert found.things[0] == pytest.approx(truth.things[0], abs=0.05)
+    assert found.failure == pytest.approx(truth.failure, abs=0.05)
+
+
+def test_a_report_too_rare_to_sample_is_named():
+    system = grid_system(3)
+    with pytest.raises(InputError, match=r"too improbable to sample.*<8>"):
+        solved(system, 1e-6, on_supply(system, [1], [8]), "sample")
