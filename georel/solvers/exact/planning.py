@@ -54,8 +54,8 @@ def plan_network(
     groups = independent_groups(simple_links(shrunk.core, shrunk.probed))
     layouts, size = [], Size()
     for links in sorted(groups, key=len, reverse=True):
-        long = size.seconds(fields) > _LONG_SECONDS
-        found = best_layout(Block(links, nodes), fields, "hurried" if long else effort)
+        effort = "hurried" if size.seconds(fields) > _LONG_SECONDS else effort
+        found = best_layout(Block(links, nodes), fields, effort, question.time_limit)
         if found is None:
             return Plan(_NO_ORDER, fits=False, shrunk=shrunk)
         layouts.append(found[0])

@@ -23,12 +23,15 @@ _FIRST_ORDERS = 5
 _SECONDS_FOR_ORDERS = 0.5
 _SECONDS_IF_HOPELESS = 0.1
 _SECONDS_IN_ALL = 2.0
+_SHARE_OF_LIMIT = 0.25
 _HOPELESS_BYTES = 1e13
 _MOVES = 3000
 _IDLE_ROUNDS = 3
 
 
-def best_layout(block: Block, fields: int, effort: Effort = "usual") -> tuple[Layout, Size] | None:
+def best_layout(
+    block: Block, fields: int, effort: Effort = "usual", time_limit: float | None = None
+) -> tuple[Layout, Size] | None:
     """The best layout found and its forecast; None if every order is too wide to hold."""
     # Shared components make the forecast far too high, so a thorough search never gives them up.
     dogged, hurried = effort == "thorough" and block.shares_components, effort == "hurried"
@@ -41,7 +44,8 @@ def best_layout(block: Block, fields: int, effort: Effort = "usual") -> tuple[La
         if tried >= _FIRST_ORDERS and search.spent >= patience:
             break
     random, idle = Random(0), 0
-    while search.best and search.pays and not search.hopeless and idle < _IDLE_ROUNDS:
+    most = min(_SECONDS_IN_ALL, math.inf if time_limit is None else _SHARE_OF_LIMIT * time_limit)
+    while search.best and search.pays(most) and not search.hopeless and idle < _IDLE_ROUNDS:
         before = search.seconds
         search.consider(anneal(search.best[0], _MOVES, random), _MOVES)
         idle = idle + 1 if search.seconds > 0.9 * before else 0
@@ -59,9 +63,8 @@ class _Search:
     def hopeless(self) -> bool:
         return self.best is None or self.best[1].bytes > self._hopeless_bytes
 
-    @property
-    def pays(self) -> bool:
-        return self.spent < min(_SHARE_OF_WORK * self.seconds, _SECONDS_IN_ALL)
+    def pays(self, most_seconds: float) -> bool:
+        return self.spent < min(_SHARE_OF_WORK * self.seconds, most_seconds)
 
     def consider(self, order: Order, moves: int = 0) -> None:
         self.spent += (len(order) + moves) * _SECONDS_PER_STEP

@@ -26,6 +26,8 @@ from georel.solvers.exact.planning import Plan, loops, plan_network
 from georel.solvers.shrink import Shrunk
 
 _MOST_LOOPS = 100_000
+_LEAST_SECONDS_PER_LOOP = 5e-4
+"""For an order and the smallest diagram, which cannot be cut short."""
 _DOUBT = 8
 """A forecast this many times past the budget is still put to the test."""
 _DOUBT_IF_SHARED = 1000
@@ -36,9 +38,17 @@ _CURE = "Use --method sample, or a smaller --area."
 
 def refusal(system: System, chances: Chances, question: Question) -> str | None:
     """Why there is no point in looking for an order, if so."""
-    if cut_sets.applies(system, question) or loops(system) <= _MOST_LOOPS:
+    if cut_sets.applies(system, question):
         return None
-    return f"the network has {loops(system):,} loops, and the limit is {_MOST_LOOPS:,}. {_CURE}"
+    count, limit = loops(system), question.time_limit
+    if count > _MOST_LOOPS:
+        return f"the network has {count:,} loops, and the limit is {_MOST_LOOPS:,}. {_CURE}"
+    if limit is not None and (seconds := count * _LEAST_SECONDS_PER_LOOP) > max(limit, 2):
+        return (
+            f"even bounds on its {count:,} loops would take about {seconds:.0f} s. "
+            "Raise --time-limit, or use --method sample."
+        )
+    return None
 
 
 def solve(
