@@ -53,6 +53,8 @@ def headline(estimate: Estimate, nodes: Bools) -> dict[str, Any]:
         "lower": 1 - system.upper,
         "upper": 1 - system.lower,
         "failure": system.failure,
+        "failure_lower": system.lower,
+        "failure_upper": system.upper,
     }
 
 
