@@ -5,6 +5,7 @@ import numpy as np
 from georel.core.arrays import Bools
 from georel.core.errors import InputError
 from georel.core.notes import Notes
+from georel.core.question import Progress, no_progress
 from georel.core.settings.damage import DamageSettings
 from georel.damage.bridges import Bridges
 from georel.damage.events import ManyEarthquakes
@@ -14,6 +15,7 @@ from georel.damage.given_fields import Supplied
 from georel.damage.ground import ground_maps
 from georel.damage.inspection import Inspection
 from georel.damage.loading import Components, Loading, OneEarthquake, Unshaken
+from georel.damage.long_lines import SAMPLED
 from georel.damage.model import Damage
 from georel.damage.own_curves import apply_own_curves
 from georel.damage.ownership import Ownership
@@ -29,12 +31,18 @@ Earthquake = Shaking | EventSet
 
 
 def build_damage(
-    network: Network, earthquake: Earthquake | None, settings: DamageSettings, notes: Notes
+    network: Network,
+    earthquake: Earthquake | None,
+    settings: DamageSettings,
+    notes: Notes,
+    progress: Progress = no_progress,
 ) -> Damage:
-    """The components of a network and their chances; with no earthquake, those that it gives."""
-    survey = Survey.begin(network, settings, notes)
+    """The components of a network and their chances; with no earthquake, those that it gives.
+
+    `progress` hears of the pass through an event set.
+    """
+    survey, causes = surveyed(network, earthquake, settings, notes)
     parts, exposure = survey.parts, survey.exposure
-    causes = _take_given(survey) if earthquake is None else _expose(survey, earthquake)
     worst = exposure.worst_state(len(parts))
     exposed = (
         (worst >= 0) | parts["given"].notna().to_numpy() | (parts["kind"] == "pipe").to_numpy()
@@ -42,14 +50,22 @@ def build_damage(
     ownership = Ownership(network, parts, exposed, worst)
     components = ownership.components(exposure)
     layout = Layout(parts, ownership, exposure)
-    loading = _load(survey, earthquake, layout.outcomes, components)
+    loading = _load(survey, earthquake, layout.outcomes, components, progress)
     shaken = len(components.outcomes.probes) > 0
     chances = (loading if shaken else Unshaken(layout.outcomes)).chances(components)
     if isinstance(earthquake, EventSet):
         chances.annual_rate = float(earthquake.rates.sum())
     if not components.can_fail()[parts["listed"].to_numpy()[ownership.part]].any():
         notes.warn(_nothing_fails(network))
-    return Damage(network, earthquake, causes, chances, parts, ownership, layout, loading)
+    return Damage(network, earthquake, causes, chances, parts, ownership, layout, loading, survey)
+
+
+def surveyed(
+    network: Network, earthquake: Earthquake | None, settings: DamageSettings, notes: Notes
+) -> tuple[Survey, str]:
+    """The network with the models applied, and the causes of damage that were allowed for."""
+    survey = Survey.begin(network, settings, notes)
+    return survey, _take_given(survey) if earthquake is None else _expose(survey, earthquake)
 
 
 def _expose(survey: Survey, earthquake: Earthquake) -> str:
@@ -108,7 +124,11 @@ def _take_given(survey: Survey) -> str:
 
 
 def _load(
-    survey: Survey, earthquake: Earthquake | None, reported: Outcomes, components: Components
+    survey: Survey,
+    earthquake: Earthquake | None,
+    reported: Outcomes,
+    components: Components,
+    progress: Progress,
 ) -> Loading:
     if earthquake is None or not len(reported.probes):
         return Unshaken(reported)
@@ -116,7 +136,9 @@ def _load(
     inspection = Inspection(survey.parts, settings, components.outcomes.terms.measure)
     loading: Loading
     if isinstance(earthquake, EventSet):
-        loading = ManyEarthquakes(survey.exposure, reported, earthquake, settings, inspection)
+        loading = ManyEarthquakes(
+            survey.exposure, reported, earthquake, settings, inspection, progress
+        )
     elif isinstance(earthquake, GivenFields) and not settings.median:
         loading = Supplied(survey.exposure, reported, earthquake, settings, inspection)
         notes.assume(f"The {earthquake.n_fields:,} given fields are used with no added scatter.")
@@ -125,6 +147,8 @@ def _load(
     inspection.tell(notes, scattered=loading.scattered and bool(inspection.deciding))
     if not loading.scattered and not isinstance(loading, Supplied):
         notes.assume("The shaking has no scatter, so components fail independently.")
+    if loading.scattered and survey.exposure.spots.km.any():
+        notes.assume(SAMPLED)
     return loading
 
 

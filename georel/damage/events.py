@@ -10,7 +10,7 @@ import numpy as np
 
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields
-from georel.core.errors import InputError
+from georel.core.question import Progress
 from georel.core.settings.damage import DamageSettings
 from georel.damage.doses import Doses, tabulate
 from georel.damage.exposure import Exposure, Outcomes
@@ -23,6 +23,7 @@ from georel.damage.loading import (
     in_batches,
     stratified,
 )
+from georel.damage.long_lines import corrected
 from georel.damage.marginals import Average, Quadrature
 from georel.damage.probes import Probes
 from hazard.base import EventSet
@@ -48,18 +49,23 @@ class ManyEarthquakes(Loading):
         events: EventSet,
         settings: DamageSettings,
         inspect: Inspector,
+        progress: Progress,
     ) -> None:
         self.exposure, self.events, self.settings = exposure, events, settings
-        if not events.rates.any():
-            raise InputError(f"{events.name} has no event with an annual rate above 0.")
         self.shares = events.rates / events.rates.sum()
         magnitudes, self.magnitude = _magnitudes(events, needed=settings.liquefaction is not None)
         self.tables = tabulate(exposure.curves, magnitudes)
-        self._average, self.harm = self._survey(reported, inspect)
+        probes = self.probes(reported)
+        self._quadrature = Quadrature(reported, self.tables, probes, settings.clustered_soil)
+        self._average, self.harm = self._go_through(probes, inspect, progress)
 
     def average(self) -> Average:
         """Over the events and their scatter."""
-        return self._average
+        if not self.scattered:
+            return self._average
+        return corrected(
+            self._average, self._quadrature, lambda some: self.chances(Components(some))
+        )
 
     def at_median(self) -> None:
         """A set of events has no one median."""
@@ -75,12 +81,14 @@ class ManyEarthquakes(Loading):
         """One point for each probe of some outcomes."""
         return Probes.of(self.exposure.spots, outcomes.probes, self.settings.off_grid).centres()
 
-    def _survey(self, reported: Outcomes, inspect: Inspector) -> tuple[Average, Floats]:
-        probes = self.probes(reported)
-        quadrature = Quadrature(reported, self.tables, probes, self.settings.clustered_soil)
+    def _go_through(
+        self, probes: Probes, inspect: Inspector, progress: Progress
+    ) -> tuple[Average, Floats]:
+        quadrature, reported = self._quadrature, self._quadrature.outcomes
         sums, harm = np.zeros((2, len(reported.given))), np.zeros(len(self.shares))
         at_rest = -np.expm1(-reported.given)
         for number in np.flatnonzero(self.shares).tolist():
+            progress(number, len(harm))
             event = self.events.events[number]
             shaken = probes.read(event)
             inspect(event, probes, shaken)

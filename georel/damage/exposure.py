@@ -5,7 +5,7 @@ expected number of repairs. Doses of independent causes, and of the stretches of
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -68,6 +68,11 @@ class Outcomes:
         outcome, terms = (np.cumsum(wanted) - 1)[self.outcome[kept]], self.terms.take(kept)
         return Outcomes(self.given[wanted], outcome, terms, self.probe[kept], self.probes)
 
+    def over_own_probes(self) -> "Outcomes":
+        """The same outcomes, without the probes that they do not use."""
+        used, probe = np.unique(self.probe, return_inverse=True)
+        return replace(self, probe=probe, probes=self.probes[used])
+
     def rows_of(self, other: "Outcomes") -> Ints:
         """Where the probes of other outcomes are among these."""
         return np.searchsorted(self.probes, other.probes)
@@ -82,6 +87,8 @@ class Exposure:
 
     def __init__(self) -> None:
         self.curves: list[Curve] = [_lognormal]
+        self.of_shaking = [LOGNORMAL]
+        """The numbers of the curves for shaking; the others are for ground failure."""
         none = np.empty(0, np.int64)
         self.spots = Spots.at(none, np.empty((0, 2)))
         self.terms = Terms(none, none, none, none, np.empty(0), np.empty(0), np.empty(0))

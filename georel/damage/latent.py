@@ -1,11 +1,11 @@
-"""The latent normal form of components under correlated shaking, which compounding works on."""
+"""Components under correlated shaking as one normal each, which `--method scm` works on."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import Latent
-from georel.damage.marginals import Quadrature
+from georel.damage.marginals import Marginals, Quadrature
 from hazard.base import MEASURES
 from hazard.fields.covariance import AT_ONE_SITE, within_event_correlation
 
@@ -16,14 +16,18 @@ EQUIVALENT_CURVES = (
 
 
 def latent_form(
-    quadrature: Quadrature, motion: Floats, unless: Ints, components: Ints, clustered: bool
+    quadrature: Quadrature,
+    found: Marginals,
+    motion: Floats,
+    unless: Ints,
+    components: Ints,
+    clustered: bool,
 ) -> Latent:
-    """The form of some of the quadrature's outcomes.
+    """The form of some of the quadrature's outcomes, given what it `found` under this motion.
 
     A closure and its collapse (a row of `unless`) share one normal; the closure's chance
     then includes collapse.
     """
-    found = quadrature.over(motion)
     stand_in = np.arange(len(found.loading))
     stand_in[unless[:, 1]] = unless[:, 0]
     outcomes, row = np.unique(stand_in[components], return_inverse=True)

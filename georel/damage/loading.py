@@ -1,8 +1,8 @@
-"""How an earthquake turns outcomes into chances: the common form, and a single earthquake."""
+"""Turns outcomes into chances under an earthquake: the interface, and a single earthquake."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from georel.core.settings.damage import DamageSettings
 from georel.damage.doses import Doses, tabulate, to_failure
 from georel.damage.exposure import Exposure, Outcomes
 from georel.damage.latent import latent_form
+from georel.damage.long_lines import corrected
 from georel.damage.marginals import Average, Quadrature
 from georel.damage.places import members
 from georel.damage.probes import NO_SHAKING, PointShaking, Probes
@@ -29,7 +30,7 @@ class Components:
     """The two-state view: one outcome per component."""
 
     outcomes: Outcomes
-    unless: Ints
+    unless: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
     """Rows of (closure, collapse): the first is drawn given that the second did not occur."""
 
     def can_fail(self) -> Bools:
@@ -102,11 +103,13 @@ class OneEarthquake(Loading):
         self.scattered = not settings.median and bool(self.motion[1:].any())
 
     def average(self) -> Average:
-        """By quadrature, if there is scatter."""
+        """By quadrature if there is scatter, and for long lines by sampling too."""
         if not self.scattered:
             return self.at_median()
         tables, clustered = self._tables, self.settings.clustered_soil
-        return Quadrature(self.reported, tables, self.probes, clustered).over(self.motion).average
+        quadrature = Quadrature(self.reported, tables, self.probes, clustered)
+        found = quadrature.over(self.motion).average
+        return corrected(found, quadrature, lambda some: self.chances(Components(some)))
 
     def at_median(self) -> Average:
         """From the curves themselves, at every point."""
@@ -183,7 +186,14 @@ class ScatteredChances(FieldChances):
         """Exact for lognormal curves; other components take an equivalent one."""
         view = self.components
         quadrature = Quadrature(view.outcomes, self.doses.tables, self.probes, self.clustered)
-        return latent_form(quadrature, self.motion, view.unless, components, self.clustered)
+        found = quadrature.over(self.motion)
+        found = found._replace(average=corrected(found.average, quadrature, self._of))
+        return latent_form(quadrature, found, self.motion, view.unless, components, self.clustered)
+
+    def _of(self, some: Outcomes) -> Chances:
+        rows, doses = self.components.outcomes.rows_of(some), Doses(some, self.doses.tables)
+        probes, motion = self.probes.take(rows), self.motion[:, rows]
+        return ScatteredChances(Components(some), doses, probes, motion, self.clustered)
 
 
 def in_batches(count: int) -> list[Ints]:

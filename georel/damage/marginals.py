@@ -2,9 +2,10 @@
 
 One lognormal curve has a closed form. Anything else is integrated over one normal per measure. The
 scatter along a line partly averages out, so a line takes the narrower scatter of its mean, with its
-dose scaled to keep the exact expectation.
+dose scaled to keep the exact expectation; `long_lines` corrects what that leaves.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -86,6 +87,14 @@ class Quadrature:
         self._blocks = _BLOCKS[np.bincount(self.strands.outcome).max()]
         present = np.unique(terms.measure)[::-1].tolist()
         self._measures = tuple(present) if self._blocks > 1 else ()
+
+    @cached_property
+    def unevenness(self) -> Floats:
+        """Of each outcome: 1 less the mean correlation between its spots, in its worst measure."""
+        outcome = self.outcomes.outcome
+        found = np.zeros(len(self.plain))
+        np.maximum.at(found, outcome, 1 - self.strands.coherence(np.ones(len(outcome))))
+        return found
 
     def over(
         self, motion: Floats, magnitude: int = 0, effort: float = 1, turn: int = 0

@@ -44,6 +44,10 @@ class Probes:
         spot, measure = np.divmod(numbers, len(MEASURES))
         return cls(spots.take(spot), measure, off_grid)
 
+    def take(self, which: Ints) -> "Probes":
+        """Some of the probes."""
+        return replace(self, spots=self.spots.take(which), measure=self.measure[which])
+
     def centres(self) -> "Probes":
         """The same probes, with the median taken at the centre of each spot alone."""
         spots = self.spots
