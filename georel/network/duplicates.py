@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from georel.core.arrays import Bools, Ints
+from georel.core.arrays import Ints
+from georel.core.errors import some
 from georel.core.notes import Notes
 from georel.layers.model import Lines
 from georel.network.drawing import SHORTEST_M, SURE_M
@@ -18,13 +19,10 @@ from georel.network.groups import best_of_each, linked_groups
 def drop_duplicates(graph: Graph, lines: Lines, notes: Notes) -> tuple[Graph, float]:
     """Keep one copy of each stretch, open every way that any copy is; return the metres dropped."""
     declared = graph.drawing.declared[graph.line]
-    # A table of pipes and nodes only sketches its links, so two alike are two real pipes.
-    sketched = declared & (lines.nodes is not None and lines.kind != "road")
-    group = _copies(graph, ~sketched)
-    if (twins := len(group) - len(np.unique(_copies(graph, sketched)))) > 0:
-        notes.assume(
-            f"Links that repeat the two nodes of another are pipes of their own: {twins:,}."
-        )
+    drawn_alike = _copies(graph)
+    identity = _identity(graph, lines)
+    group = pd.factorize(drawn_alike * (identity.max() + 1) + identity)[0]
+    _report_twins(graph, drawn_alike, group, notes)
     kept = best_of_each(group, *_preference(graph))[group]
     repeat = kept != np.arange(len(kept))
     _report(graph, np.flatnonzero(repeat), kept[repeat], notes)
@@ -40,10 +38,40 @@ def drop_duplicates(graph: Graph, lines: Lines, notes: Notes) -> tuple[Graph, fl
     return replace(graph, oneway=oneway).only(~dropped), float(graph.length_m[dropped].sum())
 
 
-def _copies(graph: Graph, tried: Bools) -> Ints:
+def _identity(graph: Graph, lines: Lines) -> Ints:
+    """Numbers that tell apart spans which are drawn alike.
+
+    A table of nodes or of lengths only sketches its links, so there two rows are two links if their
+    figures differ; in a table of pipes and nodes, also if only their ids do.
+    """
+    drawing = graph.drawing
+    has_nodes = lines.nodes is not None
+    names = ["length_m", "diameter_mm", "survival"]
+    names += ["feature_id"] if has_nodes and lines.kind != "road" else []
+    rows = drawing.lines.groupby(names, dropna=False, sort=False).ngroup().to_numpy()
+    sketched = drawing.declared & (has_nodes | drawing.lines["length_m"].notna().to_numpy())
+    return np.where(sketched, rows + 1, 0)[graph.line]
+
+
+def _report_twins(graph: Graph, drawn_alike: Ints, group: Ints, notes: Notes) -> None:
+    spans = best_of_each(group)
+    twins = spans[pd.Series(drawn_alike[spans]).duplicated().to_numpy()]
+    if not len(twins):
+        return
+    ids = graph.column("feature_id")[twins]
+    lon, lat = graph.drawing.place(graph.middle[twins]).T
+    message = "Joins the same two nodes as another row, and is taken as a second link."
+    notes.find("assumed value", ids, message, lon=lon, lat=lat)
+    notes.warn(
+        f"Rows that join the same two nodes as another are links of their own: {len(twins):,} "
+        f"({some(ids, 3)}). Each can give a second route, so take out any that only repeats a row."
+    )
+
+
+def _copies(graph: Graph) -> Ints:
     """Number the spans so that those with the same ends, length and middle share a number."""
     ends = np.minimum(graph.tail, graph.head) * graph.n_nodes + np.maximum(graph.tail, graph.head)
-    spans = np.flatnonzero(pd.Series(ends).duplicated(keep=False).to_numpy() & tried)
+    spans = np.flatnonzero(pd.Series(ends).duplicated(keep=False).to_numpy())
     shape = np.column_stack(
         [graph.drawing.point(graph.middle[spans]), (graph.stop - graph.start)[spans]]
     )

@@ -252,3 +252,25 @@ def test_declared_nodes_give_sources_facilities_and_true_parallel_pipes():
     assert sorted(network.links["length_m"]) == [0, 1500]
     assert network.assets[["kind", "id"]].to_numpy().tolist() == [["facility", "t"]]
     assert network.asset_nodes["node"].tolist() == [1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "has_nodes", "columns", "expected"),
+    [
+        ("pipeline", True, {}, 0.99),
+        ("pipeline", True, {"feature_id": "same"}, 0.9),
+        ("road", True, {}, 0.9),
+        ("road", True, {"length_m": [1000, 1500]}, 0.99),
+        ("pipeline", False, {"length_m": 1000, "diameter_mm": [600, 900]}, 0.99),
+        ("pipeline", False, {"length_m": 1000}, 0.9),
+        ("pipeline", False, {"diameter_mm": [600, 900]}, 0.9),
+    ],
+)
+def test_rows_between_the_same_nodes_are_two_links_or_one(kind, has_nodes, columns, expected):
+    table = {"node_id": ["r", "t"], "source": False, "survival": np.nan, "class": ""}
+    nodes = gpd.GeoDataFrame(table, geometry=shapely.points(MAIN), crs=METRES)
+    columns = columns | {"from_id": "r", "to_id": "t", "survival": 0.9}
+    drawn = lines(MAIN, MAIN, kind=kind, nodes=nodes if has_nodes else None, **columns)
+    network = build(drawn, [MAIN[0]], direction="both")
+    assert reliability(network) == pytest.approx([1, expected])
+    assert "second route" in network.notes.warnings[0]
