@@ -18,6 +18,7 @@ from georel.network.graph import Graph
 from georel.network.groups import best_of_each
 from georel.network.matching import NARROW, WIDE, claim, find_passes, match_decks, match_lines
 from georel.network.review import read_overrides, report_matches, review_table
+from georel.network.tunnels import listed_tunnels, without_tunnels
 
 READINGS = ["own", "narrow", "wide"]
 OVERRIDE_REACH_M = 2000.0
@@ -33,6 +34,8 @@ class Structures:
     review: pd.DataFrame | None
     unmatched: dict[str, int]
     """The records that are not in the network, by reason."""
+    other_facilities: Points | None
+    """The facilities that are not tagged tunnels, and so belong at nodes."""
 
 
 def find_structures(
@@ -55,9 +58,14 @@ def find_structures(
     elif settings.bridge_matches is not None:
         raise InputError("--bridge-matches needs the inventory that it refers to. Give --bridges.")
     tunnels = find_decks(graph, "tunnel")
+    listed = listed_tunnels(graph, tunnels, layers.facilities, settings.bridge_reach * WIDE)
+    if layers.facilities is not None:
+        owners = listed.assign(record=listed["record"] + sum(map(len, tables)))
+        tables.append(asset_table("facility", layers.facilities.frame))
+        claims.append(_in_every_reading(tunnels.stretches(graph, owners)))
     for kind, found, wanted, under in (
         ("bridge", decks, free, beneath),
-        ("tunnel", tunnels, np.ones(len(tunnels.middle), np.bool_), beneath[:0]),
+        ("tunnel", tunnels, ~np.isin(np.arange(len(tunnels.middle)), listed["deck"]), beneath[:0]),
     ):
         table, owners = _unrecorded(graph, kind, found, wanted, layers, notes)
         owners["record"] += sum(map(len, tables))
@@ -66,7 +74,9 @@ def find_structures(
     can_fail = len(decks.middle) or layers.lines.frame["survival"].notna().any()
     if layers.lines.kind == "road" and layers.bridges is None and not can_fail:
         notes.warn(f"{layers.lines.name} marks no bridges, and no --bridges were given.")
-    return Structures(pd.concat(tables, ignore_index=True), pd.concat(claims), review, unmatched)
+    others = without_tunnels(layers.facilities, listed, notes)
+    assets = pd.concat(tables, ignore_index=True)
+    return Structures(assets, pd.concat(claims), review, unmatched, others)
 
 
 def _match(

@@ -28,7 +28,8 @@ def build_network(layers: Layers, settings: NetworkSettings, notes: Notes) -> Ne
     topology = join_lines(layers.lines, settings, notes)
     structures = find_structures(topology.graph, layers, settings, notes)
     graph, on_deck = _split_at_abutments(topology.graph, structures.claims)
-    graph, placed = place_points(graph, on_deck, layers, settings, notes)
+    at_nodes = replace(layers, facilities=structures.other_facilities)
+    graph, placed = place_points(graph, on_deck, at_nodes, settings, notes)
     graph, arcs, reversed_m = _directed(graph, placed.source_nodes, settings, notes)
 
     columns = node_columns(graph, placed, layers.lines)

@@ -94,7 +94,7 @@ def match_decks(graph: Graph, decks: Decks, passes: pd.DataFrame, reach: float) 
     near["evidence"] = np.select(
         [best["over"], best["fits"]], ["bridge tag and name", "bridge tag and length"], "bridge tag"
     )
-    twins = _free_twins(graph, decks, near[owned])
+    twins = free_twins(graph, decks, near[owned])
     rivals = near[~owned & (near["score"] <= best["score"] + CLOSE_CALL)]
     rows = [near[owned].assign(wide_only=False), twins.assign(wide_only=False)]
     rows = [*rows, rivals.assign(wide_only=True)]
@@ -102,7 +102,7 @@ def match_decks(graph: Graph, decks: Decks, passes: pd.DataFrame, reach: float) 
     return pd.concat([each[columns] for each in rows]).drop_duplicates(["record", "deck"])
 
 
-def _free_twins(graph: Graph, decks: Decks, owned: pd.DataFrame) -> pd.DataFrame:
+def free_twins(graph: Graph, decks: Decks, owned: pd.DataFrame) -> pd.DataFrame:
     """Each deck that no record took goes with the nearest taken deck of its structure."""
     free = np.setdiff1d(np.arange(len(decks.middle)), owned["deck"])
     taken = owned[["record", "evidence"]].assign(structure=decks.structure[owned["deck"]])

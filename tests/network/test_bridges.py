@@ -6,7 +6,7 @@ import pytest
 
 from georel.core.errors import InputError
 from georel.network.names import same_road
-from tests.network.sketch import build, found, lines, node_at, records, reliability, taken
+from tests.network.sketch import build, found, lines, node_at, points, records, reliability, taken
 
 ROAD = [(0, 0), (1000, 0)]
 DIVIDED = [ROAD, [(0, 20), (1000, 20)]]
@@ -177,3 +177,17 @@ def test_a_bad_override_names_its_row(row, cause):
 )
 def test_names_of_one_road(text, route, name, same):
     assert same_road("", text, route, name) == same
+
+
+def test_a_tunnel_that_is_listed_and_tagged_fails_once():
+    ways = [(0, 0), (100, 0)], [(100, 0), (400, 0)], [(400, 15), (100, 15)], [(400, 0), (900, 0)]
+    drawn = lines(*ways, kind="road", tunnel=[False, True, True, False])
+    listed = points((250, 5), (900, 0), id=["bore", "tank"], **{"class": ["HTU1", "tank"]})
+    network = build(drawn, [(0, 0)], facilities=listed)
+    assert network.assets[["id", "class"]].to_numpy().tolist() == [
+        ["bore", "HTU1"],
+        ["tank", "tank"],
+    ]
+    assert taken(network, "bore") == {"b": 300, "c": 300}
+    ends = [node_at(network, 400, 0), node_at(network, 900, 0)]
+    assert reliability(network)[ends] == pytest.approx([0.5, 0.25])
