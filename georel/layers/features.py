@@ -27,7 +27,7 @@ _MULTI = {0: shapely.multipoints, 1: shapely.multilinestrings, 2: shapely.multip
 def read_features(
     source: Any, notes: Notes, *, shape: Shape = "area", crs: str | None = None
 ) -> Features:
-    """A layer's table and its geometries of one shape, in 2D and in a known coordinate system.
+    """A layer's table and its geometries of one shape, in a known coordinate system.
 
     `source` is a path, perhaps with a layer's name, or a GeoDataFrame. `crs` serves where the
     layer states none. Rows of other shapes are left out, with a warning.
@@ -66,7 +66,7 @@ def open_layer(
         nodes = replace(features.nodes, geometry=series_of(features.nodes.shapes, system))
     elif nodes is not None:
         nodes = replace(nodes, geometry=nodes.geometry.to_crs(system))
-    geometry = series_of(_flat(features.shapes), system)
+    geometry = series_of(_sound(features.shapes, keep_heights=shape == "line"), system)
     return replace(features, geometry=geometry, nodes=nodes), subset
 
 
@@ -84,11 +84,12 @@ def _from_memory(source: Any, request: Request) -> Features:
     )
 
 
-def _flat(shapes: np.ndarray) -> np.ndarray:
-    """The shapes in 2D; None for those that are empty or have a coordinate that is no number."""
+def _sound(shapes: np.ndarray, *, keep_heights: bool) -> np.ndarray:
+    """The shapes, but None for those that are empty or have a coordinate that is no number."""
     shapes = shapes.copy()
     shapes[shapely.is_empty(shapes)] = None
     raised = shapely.get_coordinate_dimension(shapes) > 2
+    raised &= ~(keep_heights & shapely.has_z(shapes))
     shapes[raised] = shapely.force_2d(shapes[raised])
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     shapes[owner[~np.isfinite(xy).all(axis=1)]] = None

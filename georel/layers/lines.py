@@ -18,6 +18,7 @@ from georel.layers.ends import Ends, read_ends
 from georel.layers.features import leave_out, of_shape, open_layer, parts_of, selected
 from georel.layers.files import check_rows
 from georel.layers.formats.base import DEGREES, Features
+from georel.layers.levels import flattened
 from georel.layers.model import Lines
 from georel.layers.oneway import CLOSED, read_oneway
 from georel.layers.pipes import pipe_columns
@@ -32,7 +33,6 @@ _NAMES = ("name", "full_name", "street_name", "road_name", "street", "pipe_name"
 _DEFAULTS = {
     "bridge": False,
     "tunnel": False,
-    "level": 0,
     **dict.fromkeys(("from_id", "to_id", "route", "road_class", "material", "joint"), ""),
     **dict.fromkeys(("diameter_mm", "year"), np.nan),
 }
@@ -59,24 +59,24 @@ def read_lines(layer: Any, settings: LayerSettings, notes: Notes) -> Lines:
         "survival": roles.survival(blank=False),
         "name": roles.text("name", *_NAMES),
     }
-    described, has_bridge_tags = (
-        roads.road_columns(roles)
-        if kind == "road"
-        else (pipe_columns(roles, settings.diameter_unit), False)
+    is_road = kind == "road"
+    described = (
+        roads.road_columns(roles) if is_road else pipe_columns(roles, settings.diameter_unit)
     )
     ends = read_ends(roles, features.geometry)
     roles.state()
     frame = _by_part(pd.DataFrame(columns | described), features, ends)
     frame, left_out = _without_dots(frame, features, notes)
+    frame, heights = flattened(frame, roles)
     return Lines(
         features.table.name,
         kind,
         frame,
         features.table.frame,
         nodes=_nodes(features, ends, settings, notes),
-        noded=features.noded or bool(kind == "road" and features.table.find("fclass")),
+        noded=features.noded or bool(is_road and features.table.find("fclass")),
         has_oneway=oneway is not None,
-        has_bridge_tags=has_bridge_tags,
+        heights=heights,
         left_out=left_out,
     )
 
@@ -146,7 +146,7 @@ def _lengths(features: Features, roles: Roles) -> Floats:
 
 
 def _check_scale(features: Features, lengths: Floats, notes: Notes) -> None:
-    corners = features.geometry.to_crs(DEGREES).bounds.to_numpy()[lengths > 0]
+    corners = features.geometry.force_2d().to_crs(DEGREES).bounds.to_numpy()[lengths > 0]
     if len(corners) == 0:
         return
     ratio = Geod(ellps="WGS84").inv(*corners.T)[2].sum() / lengths[lengths > 0].sum()

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 from geopandas import GeoDataFrame
 
+from georel.core.arrays import Floats
+
 
 @dataclass(frozen=True, eq=False)
 class Lines:
@@ -37,7 +39,8 @@ class Lines:
     noded: bool = False
     """The format promises that lines meet at shared vertices and nowhere else (OSM)."""
     has_oneway: bool = False
-    has_bridge_tags: bool = False
+    heights: Floats | None = None
+    """In a 3D layer, the metres of each vertex of `frame`, in order; NaN in a 2D line."""
     left_out: dict[str, int] = field(default_factory=dict)
     """Rows of the file that are not in `frame`, by reason."""
 

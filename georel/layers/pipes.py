@@ -1,4 +1,4 @@
-"""What a pipe's columns say: material, joint, diameter and year."""
+"""What a pipe's columns say: material, joint, diameter, year and level."""
 
 import datetime
 from dataclasses import replace
@@ -9,6 +9,7 @@ import pandas as pd
 
 from georel.core.arrays import Floats
 from georel.core.errors import InputError, some
+from georel.layers.levels import read_levels
 from georel.layers.roles import Roles
 from georel.layers.units import METRES, unit_named, unit_of_column, with_units
 
@@ -29,6 +30,7 @@ def pipe_columns(roles: Roles, diameter_unit: str | None) -> dict[str, Any]:
         "joint": roles.text("joint", "joint", "joint_type", "joints"),
         "diameter_mm": _diameters(roles, diameter_unit),
         "year": _years(roles),
+        "level": read_levels(roles),
     }
 
 

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from georel.core.arrays import Bools, Ints
+from georel.core.arrays import Bools
 from georel.core.errors import InputError, some
 from georel.layers.columns import BOOLEANS, Table, key
 from georel.layers.formats.base import Features
+from georel.layers.levels import read_levels
 from georel.layers.roles import Roles
 
 _CLASSES = ("highway", "fclass", "mtfcc", "road_class", "road_type", "class", "type")
@@ -40,7 +41,6 @@ _STRUCTURES = (
 )
 _NO_STRUCTURE = ("", "none", "building_passage", "passage", "culvert", "flooded")
 _IS_STRUCTURE = BOOLEANS | dict.fromkeys(_STRUCTURES, True) | dict.fromkeys(_NO_STRUCTURE, False)
-_MOST_LEVELS = 10
 
 
 def with_other_tags(features: Features) -> Features:
@@ -107,52 +107,28 @@ def drivable(features: Features, roles: Roles) -> Features:
     return features.keep(~barred, "not drivable")
 
 
-def road_columns(roles: Roles) -> tuple[dict[str, Any], bool]:
-    """The columns of `Lines.frame` that describe roads, and whether bridges are tagged."""
+def road_columns(roles: Roles) -> dict[str, Any]:
+    """The columns of `Lines.frame` that describe roads."""
     sorts = _first(words(roles.table, class_column(roles)))
     bridge = _structures(roles, "bridge", "bridge", "is_bridge")
     tunnel = _structures(roles, "tunnel", "tunnel", "is_tunnel")
-    nowhere = np.zeros(len(roles.table), bool)
-    on, under = (nowhere if flags is None else flags for flags in (bridge, tunnel))
-    columns = {
-        "bridge": on,
-        "tunnel": under,
-        "level": _levels(roles, on.astype(int) - under),
+    return {
+        "bridge": bridge,
+        "tunnel": tunnel,
+        "level": read_levels(roles, bridge.astype(int) - tunnel),
         "route": roles.text(
             "route", "route", "ref", "route_number", "route_no", "rte", "route_num"
         ),
         "road_class": np.select([sorts == "", sorts.isin(_MAJOR)], ["", "major"], "urban"),
     }
-    return columns, bridge is not None
 
 
-def _structures(roles: Roles, role: str, *aliases: str) -> Bools | None:
+def _structures(roles: Roles, role: str, *aliases: str) -> Bools:
     """Which roads are on a bridge, or in a tunnel. Its name or number also marks one."""
     column = roles.column(role, *aliases)
     if column is None:
-        return None
+        return np.zeros(len(roles.table), bool)
     cells = _first(words(roles.table, column)).mask(roles.table.unknown(column), "")
     if len(other := cells[~cells.isin(list(_IS_STRUCTURE))].unique()):
         roles.notes.assume(f"{roles.table.name}: in {column}, {some(other)} marks a {role}.")
     return cells.map(lambda cell: _IS_STRUCTURE.get(cell, True)).to_numpy(bool)
-
-
-def _levels(roles: Roles, implied: Ints) -> Ints:
-    """The stated level; else 1 on a bridge and -1 in a tunnel."""
-    table = roles.table
-
-    def levels(column: str) -> np.ndarray:
-        values = pd.to_numeric(_first(table.text(column)), errors="coerce").to_numpy(float)
-        return np.where(np.abs(values) <= _MOST_LEVELS, np.round(values), np.nan)
-
-    def holds_levels(column: str) -> bool:
-        """In a layer that comes from CAD, `Layer` is a drawing layer's name."""
-        return np.isfinite(levels(column)[~table.unknown(column)]).mean() > 0.9
-
-    column = roles.column("level", "layer", "level", "z_level", fits=holds_levels)
-    if column is None:
-        return implied
-    stated = levels(column)
-    if "level" in roles.named:
-        table.refuse(np.isnan(stated) & ~table.unknown(column), column, "is not a level, like 1.")
-    return np.where(np.nan_to_num(stated) == 0, implied, stated).astype(int)

@@ -50,6 +50,7 @@ class Drawing:
         self.vertex_line, along = count_off(counts[order])
         vertices = first[order][self.vertex_line] + along
         self._xy, self.places, steps = xy[vertices], places[vertices], steps[vertices]
+        self.heights = None if lines.heights is None else lines.heights[vertices]
         first = np.flatnonzero(along == 0)
         last = first + counts[order] - 1
         steps[first] = 1.0

@@ -41,7 +41,7 @@ def join_lines(lines: Lines, settings: NetworkSettings, notes: Notes) -> Topolog
     graph = join_declared(graph, lines, notes)
     graph, outside_m = cut_to_area(graph, settings.area, lines.name)
     cut_ends = np.setdiff1d(graph.ends[0], np.append(drawing.start, drawing.stop))
-    graph, touches = join_junctions(graph, noded=lines.noded, snap=settings.snap)
+    graph, touches = join_junctions(graph, notes, noded=lines.noded, snap=settings.snap)
     graph, repeated_m = drop_duplicates(graph, lines, notes)
     if not len(graph.start):
         raise InputError(f"No line of {lines.name} has any length. Check its coordinates.")

@@ -42,3 +42,29 @@ def test_every_part_of_a_split_pipe_joins_back_on_its_text_id(tmp_path):
     assert network.links["feature_id"].tolist() == ["000123", "000123", "12E3"]
     owners = network.layers.lines.attributes["owner"].iloc[network.links["row"]]
     assert owners.tolist() == ["city", "city", "state"]
+
+
+def crossing(low, high):
+    return [
+        f"LINESTRING (8 48 {low}, 8.01 48 {low}, 8.02 48 {low})",
+        f"LINESTRING (8.01 47.99 {high}, 8.01 48 {high}, 8.01 48.01 {high})",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("shapes", "given", "columns", "pieces"),
+    [
+        (crossing(100, 108), {}, {}, 2),
+        (crossing(100, 108), {"column": "level=none"}, {}, 1),
+        (crossing(100, 100.5), {}, {}, 1),
+        (crossing(0, 120), {}, {}, 1),
+        (crossing("", 8), {}, {}, 1),
+        ([crossing(0, 8)[0], "LINESTRING (8.01 48 8, 8.01 48.01 8)"], {}, {}, 1),
+        (crossing("", ""), {}, {"level": [0, 1]}, 2),
+    ],
+)
+def test_heights_and_levels_keep_an_overpass_apart(shapes, given, columns, pieces, tmp_path):
+    network = network_of(tmp_path, shapes, {"kind": "pipeline"} | given, **columns)
+    assert shape(network)[2] == pieces
+    warned = any("not a height" in warning for warning in network.notes.warnings)
+    assert warned == (pieces == 2 and not columns)

@@ -7,9 +7,9 @@ from pydantic import BeforeValidator
 from georel.core.settings.base import File, LonLat, Settings, setting
 
 ROLES = {
-    "lines": ("id", "name", "from", "to", "oneway", "length", "survival"),
+    "lines": ("id", "name", "from", "to", "oneway", "length", "survival", "level"),
     "pipeline": ("material", "joint", "diameter", "year"),
-    "road": ("road_class", "route", "bridge", "tunnel", "level"),
+    "road": ("road_class", "route", "bridge", "tunnel"),
     "sources": ("source_id",),
     "bridges": ("bridge_id", "bridge_class"),
     "facilities": ("facility_id", "facility_class"),

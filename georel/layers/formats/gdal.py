@@ -79,7 +79,7 @@ def read_with_gdal(path: Path, **options: Any) -> Features:
         info = pyogrio.read_info(local(path), **options)
         check_rows(path.name, info["features"])
         frame = pyogrio.read_dataframe(
-            local(path), fid_as_index=True, force_2d=True, on_invalid="ignore", **options
+            local(path), fid_as_index=True, on_invalid="ignore", **options
         )
     if not isinstance(frame, GeoDataFrame):
         raise InputError(f"{path.name}: the layer '{info['layer_name']}' has no geometry.")

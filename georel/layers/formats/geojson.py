@@ -46,10 +46,15 @@ def _geometry(member: dict[str, Any] | None) -> shapely.Geometry | None:
     if not coordinates:
         return None
     if member["type"] == "LineString":
-        return line_through([point[:2] for point in coordinates])
+        return _line(coordinates)
     if member["type"] == "MultiLineString":
-        coordinates = [part for part in coordinates if len(part) > 1]
+        return shapely.multilinestrings([_line(part) for part in coordinates])
     return shape({"type": member["type"], "coordinates": _flat(coordinates)})
+
+
+def _line(points: list[list[Any]]) -> shapely.LineString | None:
+    has_heights = all(len(point) > 2 and point[2] is not None for point in points)
+    return line_through([point[: 3 if has_heights else 2] for point in points])
 
 
 def _flat(coordinates: list[Any]) -> list[Any]:
