@@ -30,9 +30,10 @@ def find_targets(
 
 
 def _find(target: str, nodes: pd.DataFrame, sites: pd.DataFrame | None, notes: Notes) -> int:
-    named = np.flatnonzero(nodes["node_id"] == target)
-    if len(named):
-        return int(named[0])
+    as_tuple = f"({', '.join(target.split(','))})"  # how a graph's node (2, 3) is named
+    for name in (target, as_tuple) if "," in target else (target,):
+        if len(named := np.flatnonzero(nodes["node_id"] == name)):
+            return int(named[0])
     if sites is not None and len(node := sites.loc[sites["id"] == target, "node"]):
         if node.iloc[0] < 0:
             raise InputError(f"--target {target}: that customer is out of reach of every line.")
