@@ -33,6 +33,8 @@ class Graph(NamedTuple):
     """Of each node; -1 if it has no demand."""
     switch_arc: Ints
     """The arc of each switch: a node with needs, which either runs or is stopped."""
+    switch_at: Ints
+    """The switch whose inlet or outlet each vertex is, or -1."""
     first_need: Ints
     """Where each switch's needs start in the next three."""
     need_vertex: Ints
@@ -58,6 +60,8 @@ def graph_of(model: Model) -> Graph:
     demand_arc[customers] = len(tail) - len(customers) + np.arange(len(customers))
     needs = np.argsort(model.need_node, kind="stable")
     switches, first_need = np.unique(model.need_node[needs], return_index=True)
+    switch_at = np.full(vertices.first[-1], -1)
+    switch_at[[vertices.inlet[switches], vertices.outlet[switches]]] = np.arange(len(switches))
     row, arc = _matches(model.limits[:, 1], element)
     return Graph(
         scale,
@@ -69,6 +73,7 @@ def graph_of(model: Model) -> Graph:
         element,
         demand_arc,
         node_arc[switches],
+        switch_at,
         np.append(first_need, len(needs)),
         vertices.need[needs],
         vertices.first[model.need_network[needs]],

@@ -10,12 +10,13 @@ from georel.core.arrays import Floats, Ints
 from georel.flow.graph import graph_of
 from georel.flow.model import Model, State
 from georel.flow.program import Program
+from georel.flow.relaxing import refute
 from georel.flow.routing import SHORT, flows_for, set_capacities
 from georel.flow.switching import FAILS, RUNS, STOPPED, UNDECIDED, UNKNOWN, WORKS, search
 
-_DEAD_ENDS = 24
-"""What the compiled search may try, at about the cost of a quarter of a linear program."""
-_EFFORT = {"max_flows": 1, "linear_programs": 30, "integer_programs": 200}
+_DEAD_ENDS, _GUIDED_ENDS = 3, 60
+"""What branch and bound may try: at first, and then among the nodes that a relaxation runs."""
+_EFFORT = {"max_flows": 1, "relaxations": 5, "linear_programs": 30, "integer_programs": 200}
 
 
 class Oracle:
@@ -34,23 +35,32 @@ class Oracle:
         """The work so far, in max-flows. Budgets count this, so that answers can be repeated."""
         return sum(_EFFORT[name] * count for name, count in self.calls.items())
 
-    def try_quickly(self, state: State, floor: State | None = None) -> int:
-        """The verdict of the compiled search alone."""
+    def try_quickly(
+        self, state: State, floor: State | None = None, required: Floats | None = None
+    ) -> int:
+        """The verdict of the compiled searches alone, which may be UNKNOWN."""
+        required = self.required if required is None else required
         self.plan[:] = UNDECIDED
-        return self._search(state, floor, self.required)
+        if (verdict := self._search(state, floor, required, _DEAD_ENDS)) != UNKNOWN:
+            return verdict
+        self.calls["relaxations"] += 1
+        runs = np.empty(len(self.plan))
+        if refute(self.graph, self.flows, state, required, runs):
+            return FAILS
+        self.plan[:] = np.where(runs > 0.02, UNDECIDED, STOPPED)
+        return WORKS if self._search(state, floor, required, _GUIDED_ENDS) == WORKS else UNKNOWN
 
     def decide(
         self, state: State, floor: State | None = None, required: Floats | None = None
     ) -> int:
-        """WORKS, FAILS, or UNKNOWN if the solver ran out of time.
+        """WORKS, FAILS, or UNKNOWN if HiGHS ran out of time.
 
         The flow leans on the capacity at the `floor`. `required` replaces the thresholds, in the
-        graph's units. A state works only if a max-flow has carried the solver's plan.
+        graph's units. A state works only once a max-flow has carried HiGHS's plan.
         """
-        required = self.required if required is None else required
-        self.plan[:] = UNDECIDED
-        if (verdict := self._search(state, floor, required)) != UNKNOWN:
+        if (verdict := self.try_quickly(state, floor, required)) != UNKNOWN:
             return verdict
+        required = self.required if required is None else required
         capacity = np.empty(len(self.graph.capacity))
         set_capacities(self.graph, state, capacity)
         for name in ("linear_programs", "integer_programs"):
@@ -60,8 +70,10 @@ class Oracle:
             if verdict == FAILS:
                 self.flows.cut[:] = True
                 return FAILS
-            self.plan[:] = np.where(runs > 1 - 1e-6, RUNS, np.where(runs > 0, UNDECIDED, STOPPED))
-            if verdict == WORKS and self._search(state, floor, required) == WORKS:
+            self.plan[:] = np.where(
+                runs > 1 - 1e-6, RUNS, np.where(runs > 1e-6, UNDECIDED, STOPPED)
+            )
+            if verdict == WORKS and self._search(state, floor, required, _GUIDED_ENDS) == WORKS:
                 return WORKS
         return UNKNOWN
 
@@ -85,10 +97,10 @@ class Oracle:
         if self.calls["integer_programs"]:
             self._whole.forget()
 
-    def _search(self, state: State, floor: State | None, required: Floats) -> int:
+    def _search(self, state: State, floor: State | None, required: Floats, ends: int) -> int:
         self.calls["max_flows"] += 1
         floor = state if floor is None else floor
-        return search(self.graph, self.flows, state, floor, required, self.plan, _DEAD_ENDS)
+        return search(self.graph, self.flows, state, floor, required, self.plan, ends)
 
     @cached_property
     def _relaxed(self) -> Program:
@@ -116,5 +128,5 @@ class Oracles:
 
     @property
     def calls(self) -> dict[str, int]:
-        """How many max-flows, linear programs and integer programs have been solved."""
+        """How often each way of deciding a state has been used."""
         return {name: sum(one.calls[name] for one in self._by_thread.values()) for name in _EFFORT}

@@ -86,9 +86,7 @@ def _balances(graph: Graph) -> coo_array:
 def _gates(graph: Graph) -> coo_array:
     """A switch, and each link, supply and demand at it, carries nothing unless it runs."""
     arcs, switches = len(graph.capacity), len(graph.switch_arc)
-    owner = np.full(graph.first_vertex[-1], -1)
-    owner[graph.end.reshape(-1, 2)[graph.switch_arc]] = np.arange(switches)[:, None]
-    switch, arc = np.unique([owner[graph.end], np.arange(2 * arcs) // 2], axis=1)
+    switch, arc = np.unique([graph.switch_at[graph.end], np.arange(2 * arcs) // 2], axis=1)
     switch, arc = switch[switch >= 0], arc[switch >= 0]
     # The two directions of a link share a row, which makes the relaxation tighter.
     thing = np.where(graph.element[arc] < 0, -1 - arc, graph.element[arc])

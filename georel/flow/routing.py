@@ -170,9 +170,9 @@ def reach(graph: Graph, flows: Flows) -> None:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def reached(flows: Flows, vertex: int) -> bool:
+def reached(via: Ints, vertex: int) -> bool:
     """Whether the last search came to a vertex."""
-    return flows.via[vertex] != _UNSEEN
+    return via[vertex] != _UNSEEN
 
 
 @njit(cache=True, nogil=True)

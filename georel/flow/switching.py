@@ -93,7 +93,7 @@ def prepare(graph: Graph, flows: Flows, required: Floats, plan: Ints) -> Floats:
         reach(graph, flows)
         for switch in range(len(plan)):
             for need in range(graph.first_need[switch], graph.first_need[switch + 1]):
-                if plan[switch] == UNDECIDED and not reached(flows, graph.need_vertex[need]):
+                if plan[switch] == UNDECIDED and not reached(flows.via, graph.need_vertex[need]):
                     turn(graph, flows, plan, own, switch, STOPPED)
                     stopping = True
         if stopping:
