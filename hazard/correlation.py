@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hazard.base import Floats, Model
 
@@ -38,11 +37,6 @@ def range_km(measure: str, *, clustered: bool = False) -> float:
     if period >= 1:
         return 22.0 + 3.7 * period
     return 40.7 - 15.0 * period if clustered else 8.5 + 17.2 * period
-
-
-def spatial(distance_km: ArrayLike, measure: str, *, clustered: bool = False) -> Floats:
-    """The correlation of a measure's within-event residuals at sites this far apart."""
-    return np.exp(-3.0 * np.asarray(distance_km) / range_km(measure, clustered=clustered))
 
 
 def between_measures(measures: Sequence[str]) -> Floats:

@@ -51,6 +51,11 @@ def unit_vectors(lon: ArrayLike, lat: ArrayLike) -> Floats:
     return np.stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)], axis=-1)
 
 
+def positions_km(lon: ArrayLike, lat: ArrayLike) -> Floats:
+    """Sites as rows of Earth-centred x, y and z, so that no meridian or pole is special."""
+    return EARTH_RADIUS_KM * unit_vectors(lon, lat)
+
+
 def displace(lon: float, lat: float, east_km: Floats, north_km: Floats) -> tuple[Floats, Floats]:
     """The longitudes and latitudes at these offsets on an equidistant map about a place."""
     angle = np.hypot(east_km, north_km) / EARTH_RADIUS_KM

@@ -23,16 +23,16 @@ CATEGORY_MODEL = Model(
     "critical accelerations from one transcription; the shares of area that can slide are "
     "unverified",
 )
-SLIP_SCALE_IN = 10**0.90 / CM_PER_INCH
-SLIP_POWERS = (2.53, -1.09)
-"""Slip is SLIP_SCALE_IN · (1 − q)^first · q^second, with q = critical acceleration / PGA."""
+_SLIP_SCALE_IN = 10**0.90 / CM_PER_INCH
+_SLIP_POWERS = (2.53, -1.09)
+"""Slip is _SLIP_SCALE_IN · (1 − q)^first · q^second, with q = critical acceleration / PGA."""
 
 
 def slip_in(critical_g: ArrayLike, pga: ArrayLike) -> Floats:
     """Median slip in inches of a slope that slides; 0 up to its critical acceleration."""
     with np.errstate(divide="ignore"):
         ratio = np.minimum(np.divide(critical_g, pga), 1.0)
-    return SLIP_SCALE_IN * (1 - ratio) ** SLIP_POWERS[0] * ratio ** SLIP_POWERS[1]
+    return _SLIP_SCALE_IN * (1 - ratio) ** _SLIP_POWERS[0] * ratio ** _SLIP_POWERS[1]
 
 
 def category(word: object) -> str | None:

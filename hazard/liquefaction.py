@@ -20,9 +20,9 @@ MODEL = Model(
 CATEGORIES = ("none", "very_low", "low", "moderate", "high", "very_high")
 """In the order of Hazus's codes, 0 to 5."""
 WATER_DEPTH_FT = 5.0
-SPREAD_RATIOS = (1.0, 2.0, 3.0, 4.0)
-SPREAD_INCHES = (0.0, 12.0, 30.0, 100.0)
-"""Lateral spread at each of SPREAD_RATIOS (PGA over its threshold); linear between, held beyond."""
+_SPREAD_RATIOS = (1.0, 2.0, 3.0, 4.0)
+_SPREAD_INCHES = (0.0, 12.0, 30.0, 100.0)
+"""Lateral spread at each ratio of PGA to its threshold; linear between, held beyond."""
 _SHORT = {"n": "none", "vl": "very_low", "l": "low", "m": "moderate", "h": "high"}
 _SHORT |= {"vh": "very_high", "medium": "moderate", "mod": "moderate"}
 
@@ -46,7 +46,7 @@ class Liquefaction:
     def spread_in(self, pga: ArrayLike) -> Floats:
         """Lateral spread in inches, if the site liquefies."""
         ratio = np.divide(pga, self.threshold_g)
-        return self.spread_scale * np.interp(ratio, SPREAD_RATIOS, SPREAD_INCHES)
+        return self.spread_scale * np.interp(ratio, _SPREAD_RATIOS, _SPREAD_INCHES)
 
     def deformation_in(self, pga: ArrayLike) -> Floats:
         """The larger of spread and settlement, if it liquefies; weigh its effect by `chance`."""
@@ -78,7 +78,7 @@ def susceptible_ground(
     def column(name: str) -> Floats:
         return np.array([np.inf if row[name] == "" else row[name] for row in table])[which]
 
-    k_magnitude, k_spread = magnitude_factors(magnitude)
+    k_magnitude, k_spread = _magnitude_factors(magnitude)
     k_water = 0.022 * np.asarray(water_depth_ft, float) + 0.93
     return Liquefaction(
         column("slope_per_g"),
@@ -90,7 +90,7 @@ def susceptible_ground(
     )
 
 
-def magnitude_factors(magnitude: float) -> tuple[float, float]:
+def _magnitude_factors(magnitude: float) -> tuple[float, float]:
     """What divides the chance (K_M), and what multiplies the spread (K_Δ)."""
     k_magnitude = np.polyval([0.0027, -0.0267, -0.2055, 2.9188], magnitude)
     k_spread = np.polyval([0.0086, -0.0914, 0.4698, -0.9835], magnitude)

@@ -41,8 +41,8 @@ from georel.damage import Damage, build_damage
 from georel.damage.places import Paths, Runs
 from georel.network.model import Network
 from georel.solvers import sample
+from hazard.distance import positions_km
 from hazard.fields import FIELDS, FieldSampler
-from hazard.fields.covariance import positions_km
 
 PEER_FIELDS, PEER_BLOCK, COPIES = 1024, 256, 16
 WORLDS = (1, 2, 4, 8, 16)

@@ -18,7 +18,8 @@ from georel.damage.doses import Doses, to_failure
 from georel.damage.exposure import LOGNORMAL, Outcomes, Terms
 from georel.damage.probes import Probes
 from hazard.base import MEASURES
-from hazard.fields.covariance import AT_ONE_SITE, decay_per_km, positions_km
+from hazard.distance import positions_km
+from hazard.fields.covariance import AT_ONE_SITE, decay_per_km
 
 _BLOCKS = {1: 1, 2: 32, 3: lattice.BLOCKS, 4: lattice.BLOCKS}
 """Blocks of nodes, by the most measures that one outcome depends on."""

@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from georel.core.arrays import Floats, Ints
 from hazard.base import Measure
 from hazard.correlation import range_km
-from hazard.fields.covariance import positions_km
+from hazard.distance import positions_km
 
 STRETCHES_PER_RANGE = 50
 """A stretch takes one value of the scatter, so it is short beside the range of correlation."""

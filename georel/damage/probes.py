@@ -11,8 +11,8 @@ from scipy.spatial import cKDTree
 from georel.core.arrays import Bools, Floats, Ints
 from georel.damage.places import Spots
 from hazard.base import MEASURES, Measure, Motion, Shaking
+from hazard.distance import positions_km
 from hazard.fields import FieldSampler
-from hazard.fields.covariance import positions_km
 
 NO_SHAKING = 1e-30
 """Stands for an intensity of 0, which has no logarithm."""

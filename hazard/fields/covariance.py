@@ -10,7 +10,6 @@ from hazard.base import MEASURES, Floats
 from hazard.correlation import between_measures, range_km
 
 Ints = NDArray[np.integer[Any]]
-EARTH_RADIUS_KM = 6371.0
 AT_ONE_SITE = between_measures(MEASURES)
 
 
@@ -22,15 +21,6 @@ def decay_per_km(*, clustered: bool) -> Floats:
     """
     own = np.array([3 / range_km(name, clustered=clustered) for name in MEASURES])
     return np.sqrt(np.add.outer(own**2, own**2) / 2)
-
-
-def positions_km(lon: Floats, lat: Floats) -> Floats:
-    """Sites as rows of Earth-centred x, y and z, so that no meridian or pole is special."""
-    east, north = np.radians(lon), np.radians(lat)
-    across = np.cos(north)
-    return EARTH_RADIUS_KM * np.column_stack(
-        [across * np.cos(east), across * np.sin(east), np.sin(north)]
-    )
 
 
 def within_event_correlation(positions: Floats, measure: Ints, *, clustered: bool) -> Floats:

@@ -7,7 +7,8 @@ from numba import njit
 from scipy.special import ndtri
 
 from hazard.base import MEASURES, Floats
-from hazard.fields.covariance import AT_ONE_SITE, Ints, decay_per_km, positions_km
+from hazard.distance import positions_km
+from hazard.fields.covariance import AT_ONE_SITE, Ints, decay_per_km
 from hazard.fields.factor import LANES, build_factor
 from hazard.fields.normals import fill_normals
 from hazard.fields.ordering import cell_keys, coarse_to_fine

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hazard.base import Floats, GivenFields, HazardError, Measure, Motion
-from hazard.distance import EARTH_RADIUS_KM, coordinates, unit_vectors
+from hazard.distance import coordinates, positions_km
 from hazard.formats.archive import Entry, damaged
 from hazard.measures import AS_WRITTEN, CEILING, check_magnitude, find_measure, parse_measure
 from hazard.typical import Typical
@@ -45,7 +45,7 @@ class SampledFields(GivenFields):
         """Values as the file's sites × fields, and each place's row of them (-1 if unknown)."""
         conversion = Typical(self.magnitude).convert(parse_measure(measure), self.values, self.name)
         values = self.values[conversion.given]
-        places = EARTH_RADIUS_KM * unit_vectors(*coordinates(lon, lat))
+        places = positions_km(*coordinates(lon, lat))
         distance, rows = self.mesh.query(np.nan_to_num(places))
         unknown = (distance > self.reach_km) | np.isnan(values.sum(axis=1)[rows])
         converted = values if conversion.ratio == 1 else values * conversion.ratio
@@ -99,7 +99,7 @@ def read_fields(
     for measure, column in _measure_columns(table, data).items():
         values[measure] = np.zeros((len(mesh), n_fields), np.float32)
         values[measure][site, event] = _shaking(table, column, measure, data)
-    tree = KDTree(EARTH_RADIUS_KM * unit_vectors(*_places(mesh, mesh_file)))
+    tree = KDTree(positions_km(*_places(mesh, mesh_file)))
     spacing = np.median(tree.query(tree.data, k=2)[0][:, 1]) if len(mesh) > 1 else 0.0
     omissions = _omissions(data, len(table), len(mesh), n_fields, counted=count is not None)
     return SampledFields(

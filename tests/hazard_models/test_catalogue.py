@@ -20,7 +20,9 @@ def test_every_model_has_its_own_name_and_is_in_the_manual():
 
 def test_spatial_correlation_matches_the_reference():
     for row in reference("spatial_correlation").itertuples():
-        rho = correlation.spatial(row.distance_km, row.im, clustered=row.vs30_clustered)
+        rho = np.exp(
+            -3 * row.distance_km / correlation.range_km(row.im, clustered=row.vs30_clustered)
+        )
         assert rho == pytest.approx(row.rho, rel=1e-5)
 
 
