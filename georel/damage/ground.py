@@ -19,7 +19,7 @@ from hazard.base import EventSet, Shaking
 from hazard.curves import STATES, Curves
 
 METRES_PER_FOOT = 0.3048
-_LEAST_CRITICAL_G, _MOST_CRITICAL_G = 0.01, 1.0
+_LEAST_CRITICAL_G, _MOST_CRITICAL_G = 0.01, 5.0
 
 
 class Movement(NamedTuple):
@@ -113,9 +113,9 @@ class Liquefaction(GroundMap):
 
 
 class Landslide(GroundMap):
-    """Sliding blocks. The zones are the Hazus categories 1 to 10, or 12 less the critical g."""
+    """Sliding blocks. The zones are the Hazus categories 1 to 10, or 16 less the critical g."""
 
-    _MEASURED = 12
+    _MEASURED = 16
 
     def __init__(self, survey: Survey) -> None:
         settings = survey.settings
@@ -124,8 +124,7 @@ class Landslide(GroundMap):
             settings.landslide_column,
             ("landslide", "critical_acceleration", "ac", "ky", "lndsuscat", "type"),
             self._zone,
-            "Write a Hazus category (I to X, 1 to 10 or none), or a critical acceleration in g "
-            "below 1.",
+            "Write a Hazus category (I to X, 1 to 10 or none), or a critical acceleration in g.",
         )
         super().__init__(survey, settings.landslide, legend)
         survey.notes.cite(asdict(landslide.MODEL))
@@ -156,11 +155,11 @@ class Landslide(GroundMap):
         else:
             notes.assume(
                 "Every slope slides once PGA passes its critical acceleration, which is rounded to "
-                "0.01 g; 0 stands for stable ground."
+                f"{10.0**-self.zones.decimals:g} g; 0 stands for stable ground."
             )
 
-    @classmethod
-    def _is_category(cls, zone: Any) -> Any:
+    @staticmethod
+    def _is_category(zone: Any) -> Any:
         return zone <= len(_CATEGORIES) - 1
 
     @classmethod
@@ -173,7 +172,7 @@ class Landslide(GroundMap):
             return None
         if not 0 < critical < _MOST_CRITICAL_G:
             return None
-        return cls._MEASURED - max(round(critical, 2), _LEAST_CRITICAL_G)
+        return cls._MEASURED - max(critical, _LEAST_CRITICAL_G)
 
 
 _CATEGORIES = ("none", "I", "II", "III", "IV", "V", "VI", "VII", "VIII", "IX", "X")

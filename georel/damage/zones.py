@@ -21,6 +21,7 @@ UNMAPPED = -1.0
 STEP_KM = 0.02
 """Lines are looked up at this spacing, so a zone that is narrower may be missed."""
 _HALVINGS = 12
+_MOST_KINDS = 100
 _RASTER_SUFFIXES = (".tif", ".tiff", ".geotiff", ".img", ".asc", ".bil", ".flt", ".grd", ".nc")
 _COLUMNS = ("susceptibility", "susceptibi", "susc", "category", "class", "zone")
 
@@ -44,9 +45,17 @@ class Zones(ABC):
     kinds: Floats
     """The zones that the map is known to hold."""
 
-    @abstractmethod
+    @property
+    def decimals(self) -> int:
+        """Zones are rounded to these, since each that differs needs curves of its own."""
+        return 3 if len(self.kinds) <= _MOST_KINDS else 2
+
     def at(self, places: Floats) -> Floats:
         """The zone at rows of longitude and latitude; UNMAPPED where the map is silent."""
+        return self._look_up(places).round(self.decimals)
+
+    @abstractmethod
+    def _look_up(self, places: Floats) -> Floats: ...
 
     def along(self, paths: Paths, links: Ints) -> tuple[Runs, Floats]:
         """Links cut where the zone changes, and the zone of each run."""
@@ -94,7 +103,7 @@ class PolygonZones(Zones):
         shapely.prepare(self.polygons)
         self.tree = shapely.STRtree(self.polygons)
 
-    def at(self, places: Floats) -> Floats:
+    def _look_up(self, places: Floats) -> Floats:
         """The zone of the polygons that hold each place."""
         x, y = Transformer.from_crs(4326, self.crs, always_xy=True).transform(*places.T.tolist())
         x, y = np.array(x), np.array(y)
@@ -120,7 +129,7 @@ class RasterZones(Zones):
         self.kinds = np.unique(self._zones(self.raster.preview().ravel()))
         notes.read(path)
 
-    def at(self, places: Floats) -> Floats:
+    def _look_up(self, places: Floats) -> Floats:
         """The zone of the cell that holds each place."""
         return self._zones(self.raster.nearest(*places.T))
 

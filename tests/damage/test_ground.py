@@ -84,6 +84,14 @@ def test_landslides_by_category_and_by_critical_acceleration(tmp_path):
     assert damage.expected["breaks"] == pytest.approx(SHAKING_BREAKS + sliding, rel=1e-4)
 
 
+def test_critical_accelerations_keep_their_digits_and_may_pass_1_g(tmp_path):
+    network = network_of(chain(0, 2))
+    expected = 2 * SHAKING_BREAKS + 0.8 * 0.3 * slip_in(0.325) ** 0.56
+    for slopes in (zones(**{"0.325": (-1, 1), "1.3": (1, 3)}), raster(tmp_path, [0.325, 1.3, 1.3])):
+        damage = damage_of(network, Made(), landslide=slopes)
+        assert damage.expected["breaks"] == pytest.approx(expected, rel=1e-4)
+
+
 def test_quadrature_agrees_with_sampling_when_two_measures_act():
     network = network_of(chain(0, 0.3, 3), assets=[{"at": (0.1, 0), "on": [0], "class": "HWB4"}])
     quake = Made(0.4, tau=0.3, phi=0.5)
