@@ -12,6 +12,7 @@ from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.core.settings.base import path_from
 from georel.core.settings.shaking import ShakingSettings, name_or_file
+from georel.damage.unread_columns import tell_unread
 from georel.layers.files import address
 from georel.layers.tables import Table, read_table
 from hazard import EventSet, HazardError, Shaking
@@ -32,7 +33,7 @@ _NUMBERS = {
     "depth": (("depth", "depth_km"), 0, 700),
 }
 """Each number that an event may have: its column's usual names, and its limits."""
-_FILES = ("rupture", "shakemap")
+_FILES = {role: (role, f"{role}_file") for role in ("rupture", "shakemap")}
 _TAKES = {"rupture": ("magnitude", "rake"), "shakemap": ("magnitude",)}
 
 _READERS: dict[str, Callable[[Any], Shaking]] = {
@@ -81,8 +82,8 @@ def _given(settings: ShakingSettings, *same: str, **renamed: str) -> dict[str, A
 
 
 def _event_set(settings: ShakingSettings, notes: Notes) -> EventSet:
-    headers = [*_ID, *_RATE, *_FILES, *(name for names, *_ in _NUMBERS.values() for name in names)]
-    table = read_table(settings.events, notes, expect=headers)
+    roles = [_ID, _RATE, *(names for names, *_ in _NUMBERS.values()), *_FILES.values()]
+    table = read_table(settings.events, notes, expect=[name for names in roles for name in names])
     if len(table) > MAX_EVENTS:
         raise InputError(
             f"{table.name} has {len(table):,} events; the limit is {MAX_EVENTS:,}. Merge like "
@@ -90,6 +91,7 @@ def _event_set(settings: ShakingSettings, notes: Notes) -> EventSet:
         )
     rates = _rates(table, notes)
     rows = _event_rows(table)
+    tell_unread(table, roles, notes)
     _check_all_used(table, rows, settings, notes)
     in_file = not isinstance(settings.events, pd.DataFrame)
     folder = address(settings.events).path.parent if in_file else Path()
@@ -122,8 +124,8 @@ def _event_rows(table: Table) -> list[dict[str, Any]]:
     columns: dict[str, Any] = {}
     if column := table.find(*_ID):
         columns["id"] = table.ids(column).tolist()
-    for role in _FILES:
-        if column := table.find(role, f"{role}_file"):
+    for role, headers in _FILES.items():
+        if column := table.find(*headers):
             columns[role] = table.text(column).tolist()
     for role, (names, low, high) in _NUMBERS.items():
         if column := table.find(*names):

@@ -9,13 +9,14 @@ from georel.core.errors import InputError, some
 from georel.damage.parts import BREAK, LEAK, PLURALS, name_some
 from georel.damage.places import Runs, members
 from georel.damage.survey import Survey
+from georel.damage.unread_columns import tell_unread
 from georel.layers.columns import Table, key
 from georel.layers.tables import read_table
 from georel.network.earth import GEOD, WGS84
 from hazard.base import MEASURES, HazardError, Measure
 from hazard.bridges import class_name
 from hazard.curves import STATES
-from hazard.measures import CEILING, parse_measure, unit_label
+from hazard.measures import CEILING, parse_measure, parse_unit, unit_label
 
 _AT_FAILURE = -1
 _STATES = {name: number for number, name in enumerate(STATES)} | {
@@ -27,15 +28,26 @@ _STATES = {name: number for number, name in enumerate(STATES)} | {
     "": _AT_FAILURE,
 }
 _KINDS = {kind: kind for kind in (*PLURALS, "")} | {"tunnel": "facility", "road": "link"}
-_HEADER = ("kind", "id", "class", "state", "measure", "median", "beta", "length_km")
+_COLUMNS = {
+    "kind": ("kind",),
+    "id": ("id", "feature_id", "asset", "asset_id", "bridge_id", "facility_id", "pipe_id"),
+    "class": ("class", "material", "hazus_class", "bridge_class", "facility_class"),
+    "state": ("state", "damage_state", "ds", "limit_state"),
+    "measure": ("measure", "im", "imt", "intensity_measure"),
+    "median": ("median",),
+    "unit": ("unit", "units"),
+    "beta": ("beta", "dispersion"),
+    "length_km": ("length_km",),
+}
 _WEAKEST = {"PGV": 3.0}
 """A smaller median was surely written in m/s."""
 
 
 def apply_own_curves(survey: Survey) -> None:
     """Read the table, expose the parts that it names and mark them as having their own curve."""
-    table = read_table(survey.settings.curves, survey.notes, expect=_HEADER)
+    table = read_table(survey.settings.curves, survey.notes, expect=list(_COLUMNS))
     curves = _read(table)
+    tell_unread(table, _COLUMNS.values(), survey.notes)
     matches = _match(survey, table, curves)
     matches["state"] = matches["state"].where(
         matches["state"] != _AT_FAILURE, survey.parts["fails_at"].to_numpy()[matches["part"]]
@@ -49,25 +61,26 @@ def apply_own_curves(survey: Survey) -> None:
 
 
 def _read(table: Table) -> pd.DataFrame:
-    def optional(*names: str) -> pd.Series | str:
-        return "" if (column := table.find(*names)) is None else table.text(column)
+    def optional(role: str) -> pd.Series | str:
+        return "" if (column := table.find(*_COLUMNS[role])) is None else table.text(column)
 
-    def meaning(name: str, choices: dict) -> object:
-        column = table.find(name, f"damage_{name}")
+    def meaning(role: str, choices: dict) -> object:
+        column = table.find(*_COLUMNS[role])
         return choices[""] if column is None else table.choices(column, choices)
 
-    median, beta = table.require("median"), table.require("beta", "dispersion")
+    median, beta = table.require("median"), table.require(*_COLUMNS["beta"])
+    measures = _measures(table, table.require(*_COLUMNS["measure"]))
     length = table.find("length_km")
     curves = pd.DataFrame(
         {
-            "measure": _measures(table, table.require("measure", "im")),
-            "median": table.numbers(median, low=1e-4, high=1e4),
+            "measure": measures,
+            "median": table.numbers(median, low=1e-4, high=1e4) * _scales(table, measures),
             "beta": table.numbers(beta, low=0.01, high=3),
             "length_km": table.numbers(length, low=1e-3, blank=True) if length else np.nan,
             "state": meaning("state", _STATES),
             "kind": meaning("kind", _KINDS),
-            "id": optional("id", "feature_id", "asset", "asset_id"),
-            "class": optional("class", "material"),
+            "id": optional("id"),
+            "class": optional("class"),
         }
     )
     for measure in MEASURES:
@@ -93,6 +106,20 @@ def _measures(table: Table, column: str) -> pd.Series:
         except HazardError:
             table.refuse(words == word, column, f"is not a measure. Write {', '.join(MEASURES)}.")
     return words.map(meanings)
+
+
+def _scales(table: Table, measures: pd.Series) -> Floats:
+    """What turns each row's median into g or cm/s."""
+    scales, column = np.ones(len(table)), table.find(*_COLUMNS["unit"])
+    if column is None:
+        return scales
+    for row, (word, measure) in enumerate(zip(table.text(column), measures, strict=True)):
+        place = f"{table.name}, row {table.rows[row]}"
+        unit = parse_unit(word or unit_label(measure), measure, place)
+        if unit.logarithm:
+            raise InputError(f"{place}: give the median itself, and not its logarithm.")
+        scales[row] = unit.scale
+    return scales
 
 
 def _class_key(word: str) -> str:

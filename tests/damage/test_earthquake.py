@@ -135,6 +135,13 @@ def test_an_event_table_mixes_kinds_and_finds_files_beside_itself(tmp_path):
     assert not notes.warnings
 
 
+def test_columns_that_are_not_read_are_reported(tmp_path):
+    text = "rate,mw,lon,lat,vs30,mechanism,empty,notes\n0.01,6,-118,34,760,reverse,,a guess\n"
+    (tmp_path / "events.csv").write_text(text)
+    load(tmp_path, notes := Notes(), events="events.csv")
+    assert "no use is made of the column vs30, mechanism. " in notes.warnings[0]
+
+
 def test_cells_that_a_rupture_overrules_are_reported(tmp_path):
     notes = Notes()
     load(tmp_path, notes, events=pd.DataFrame({"rate": [0.1], "rupture": "northridge", "dip": 10}))

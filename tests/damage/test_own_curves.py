@@ -67,6 +67,22 @@ def test_a_spreadsheet_with_semicolons_and_decimal_commas(with_curves):
     assert damage.chances.failure == pytest.approx([chance(0.4, 0.5, 0.4)])
 
 
+def test_units_and_other_usual_headers_are_read(with_curves):
+    network = network_of(chain(0, 1), "road", [{"at": (0, 0), "on": [0]}] * 2)
+    header, notes = "kind,bridge_id,ds,imt,median,unit,beta,comment\n", Notes()
+    rows = "bridge,A1,slight,PGA,0.1,,0.5,new\nbridge,A1,extensive,PGA,4.903325,m/s2,0.5,\n"
+    damage = with_curves(network, rows, header=header, notes=notes)
+    expected = [chance(0.4, 0.45, 0.6), chance(0.4, 0.5, 0.5)]
+    assert damage.chances.failure == pytest.approx(expected)
+    assert not notes.warnings
+
+
+def test_a_column_that_is_not_read_is_named(with_curves):
+    header, notes = "id,severity,measure,median,beta\n", Notes()
+    with_curves(network_of(chain(0, 1)), "F0,leak,PGV,40,0.3\n", header=header, notes=notes)
+    assert "no use is made of the column severity" in notes.warnings[0]
+
+
 def test_unused_and_harmless_curves_warn(with_curves):
     notes = Notes()
     with_curves(network_of(chain(0, 1)), ",F0,,leak,PGV,40,0.3,\n,F9,,,PGV,40,0.3,\n", notes=notes)
