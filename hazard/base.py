@@ -49,6 +49,8 @@ class Motion:
     """About tau and phi; they do not concern a study at median shaking."""
     assumptions: tuple[str, ...] = ()
     models: tuple[Model, ...] = ()
+    scatter_models: tuple[Model, ...] = ()
+    """Those that only tau and phi rest on."""
 
 
 class Shaking(ABC):
@@ -90,6 +92,8 @@ class EventSet:
         object.__setattr__(self, "rates", rates)
         if not all(isinstance(event, Shaking) for event in self.events):
             raise HazardError(f"{self.name}: each event must come from a call such as hazard.quake")
+        if any(isinstance(event, GivenFields) for event in self.events):
+            raise HazardError(f"{self.name}: given fields cannot be an event. Assess them alone")
         if rates.shape != (len(self.events),):
             raise HazardError(f"{self.name}: give one annual rate for each of its events")
         if not (np.all(np.isfinite(rates) & (rates >= 0)) and rates.any()):

@@ -7,7 +7,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from hazard.base import Floats, HazardError, Measure, Motion, Shaking
+from hazard import bssa14
+from hazard.base import Floats, HazardError, Measure, Model, Motion, Shaking
 from hazard.distance import coordinates
 from hazard.measures import CEILING, check_magnitude, parse_measure
 from hazard.soil import DEFAULT_VS30, open_vs30
@@ -31,6 +32,7 @@ class Scatter(NamedTuple):
     phi: Floats
     warnings: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    models: tuple[Model, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class StatedScatter:
                 f"Where scatter is sampled, the sigma of {self.sigma:g} holds for {measure}, split "
                 f"in BSSA14's proportion: {tau:.3f} between events and {phi:.3f} within the event."
             )
-        return Scatter(np.full(lon.shape, tau), np.full(lon.shape, phi), assumptions=(text,))
+        models = (bssa14.MODEL,) if self.sigma else ()
+        return Scatter(np.full(lon.shape, tau), np.full(lon.shape, phi), (), (text,), models)
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,8 @@ class MappedScatter:
         total, warnings = self._total(lon, lat, measure, typical)
         tau, phi = (np.full(lon.shape, share) for share in typical.shares(measure))
         origin = "BSSA14's proportion"
-        if measure in self.between and measure in self.within:
+        stated = measure in self.between and measure in self.within
+        if stated:
             between, within = self.between[measure].at(lon, lat), self.within[measure].at(lon, lat)
             whole = np.hypot(between, within)
             np.divide(between, whole, out=tau, where=whole > 0)
@@ -77,7 +81,8 @@ class MappedScatter:
             f"Where scatter is sampled, the ShakeMap's sigma for {measure} is split into "
             f"between-event and within-event parts in {origin}."
         )
-        return Scatter(total * tau, total * phi, self.warnings + warnings, (split,))
+        models = () if stated and not warnings else (bssa14.MODEL,)
+        return Scatter(total * tau, total * phi, self.warnings + warnings, (split,), models)
 
     def _total(
         self, lon: Floats, lat: Floats, measure: Measure, typical: Typical
@@ -127,14 +132,17 @@ class MappedShaking(Shaking):
         """The median and scatter of a measure at sites given in degrees."""
         lon, lat = coordinates(lon, lat)
         measure, typical = parse_measure(measure), Typical(self.magnitude, self.vs30)
-        conversion = typical.convert(measure, self.medians, self.name)
+        # Its strength is left out of the message, which then serves for a whole sweep.
+        is_uniform = isinstance(self.medians.get("PGA"), _Everywhere)
+        source = "A uniform PGA" if is_uniform else self.name
+        conversion = typical.convert(measure, self.medians, source)
         median = self.medians[conversion.given].at(lon, lat) * (conversion.ratio * self.factor)
         known = ~np.isnan(median)
         scatter = self.scatter.at(lon[known], lat[known], measure, typical)
         tau, phi = np.zeros((2, len(median)))
         tau[known], phi[known] = scatter.tau, scatter.phi
         warnings = self.warnings + conversion.warnings
-        if (median == 0).any():
+        if not is_uniform and (median == 0).any():
             warnings += (
                 f"{self.name} gives no shaking at all at some sites, so nothing there can fail. "
                 "Check that 0 does not stand for missing data.",
@@ -147,6 +155,7 @@ class MappedShaking(Shaking):
             scatter.warnings,
             self.assumptions + scatter.assumptions,
             conversion.models,
+            scatter.models,
         )
 
 

@@ -7,13 +7,13 @@ from georel.core.errors import InputError
 from georel.core.notes import Notes
 from georel.core.question import Progress, no_progress
 from georel.core.settings.damage import DamageSettings
+from georel.core.settings.study import flag
 from georel.damage.bridges import Bridges
 from georel.damage.events import ManyEarthquakes
 from georel.damage.exposure import Outcomes
 from georel.damage.facilities import Facilities
 from georel.damage.given_fields import Supplied
 from georel.damage.ground import ground_maps
-from georel.damage.inspection import Inspection
 from georel.damage.loading import Components, Loading, OneEarthquake, Unshaken
 from georel.damage.long_lines import SAMPLED
 from georel.damage.model import Damage
@@ -23,6 +23,7 @@ from georel.damage.parts import name_some
 from georel.damage.pipes import Pipes
 from georel.damage.reporting import Layout
 from georel.damage.roads import Roads
+from georel.damage.shaking_notes import ShakingNotes
 from georel.damage.survey import Survey
 from georel.network.model import Network
 from hazard.base import EventSet, GivenFields, Shaking
@@ -57,6 +58,7 @@ def build_damage(
         chances.annual_rate = float(earthquake.rates.sum())
     if not components.can_fail()[parts["listed"].to_numpy()[ownership.part]].any():
         notes.warn(_nothing_fails(network))
+    _tell_idle_settings(survey, shaken=earthquake is not None, scattered=loading.scattered)
     return Damage(network, earthquake, causes, chances, parts, ownership, layout, loading, survey)
 
 
@@ -133,23 +135,42 @@ def _load(
     if earthquake is None or not len(reported.probes):
         return Unshaken(reported)
     settings, notes = survey.settings, survey.notes
-    inspection = Inspection(survey.parts, settings, components.outcomes.terms.measure)
+    shaking_notes = ShakingNotes(survey.parts, settings, components.outcomes.terms.measure)
     loading: Loading
     if isinstance(earthquake, EventSet):
         loading = ManyEarthquakes(
-            survey.exposure, reported, earthquake, settings, inspection, progress
+            survey.exposure, reported, earthquake, settings, shaking_notes, progress
         )
     elif isinstance(earthquake, GivenFields) and not settings.median:
-        loading = Supplied(survey.exposure, reported, earthquake, settings, inspection)
+        loading = Supplied(survey.exposure, reported, earthquake, settings, shaking_notes)
         notes.assume(f"The {earthquake.n_fields:,} given fields are used with no added scatter.")
     else:
-        loading = OneEarthquake(survey.exposure, reported, earthquake, settings, inspection)
-    inspection.tell(notes, scattered=loading.scattered and bool(inspection.deciding))
+        loading = OneEarthquake(survey.exposure, reported, earthquake, settings, shaking_notes)
+    shaking_notes.tell(notes, scattered=loading.scattered and bool(shaking_notes.deciding))
     if not loading.scattered and not isinstance(loading, Supplied):
         notes.assume("The shaking has no scatter, so components fail independently.")
     if loading.scattered and survey.exposure.spots.km.any():
         notes.assume(SAMPLED)
     return loading
+
+
+def _tell_idle_settings(survey: Survey, *, shaken: bool, scattered: bool) -> None:
+    """Warn of settings that were changed, but have nothing to act on."""
+    settings, network = survey.settings, survey.network
+    pipes, assets = network.kind == "pipeline", network.assets["kind"]
+    lacks = {
+        "pipe_model": "" if pipes else "pipes",
+        "pipe_failure": "" if pipes else "pipes",
+        "closed_at": "bridges or facilities" if pipes and assets.empty else "",
+        "bridge_beta": "" if (assets == "bridge").any() else "bridges",
+        "water_depth": "--liquefaction" if settings.liquefaction is None else "",
+        "clustered_soil": "" if scattered else "scatter to correlate",
+    }
+    for name, lack in lacks.items():
+        changed = getattr(settings, name) != DamageSettings.model_fields[name].default
+        if changed and (lack or not shaken):
+            lack = lack if shaken else "earthquake"
+            survey.notes.warn(f"{flag(name)} has no effect, since the study has no {lack}.")
 
 
 def _nothing_fails(network: Network) -> str:

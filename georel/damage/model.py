@@ -16,6 +16,7 @@ from georel.damage.loading import Components, Loading
 from georel.damage.marginals import Average
 from georel.damage.ownership import Ownership
 from georel.damage.reporting import Layout
+from georel.damage.survey import Survey
 from georel.network.model import Network, Reading
 from hazard.base import EventSet, Shaking
 
@@ -33,6 +34,7 @@ class Damage:
     ownership: Ownership
     layout: Layout
     loading: Loading
+    survey: Survey
 
     def system(self, reading: Reading | None = None) -> System:
         """The network for the solvers. Every reading has the same components, numbered alike."""

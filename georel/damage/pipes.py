@@ -35,6 +35,7 @@ class Pipes:
             return
         spots = self.survey.paths.stretches(Runs.whole(links), model.measure)
         curve = self.survey.exposure.curve(lambda level, _: model.shaking(np.exp(level)))
+        self.survey.exposure.of_shaking.append(curve)
         self._add(spots, model.measure, curve, self.factors.shaking, model.shaking.break_share)
         doubts = {message: concerned[links] for message, concerned in self.factors.doubts.items()}
         report_doubts(self.survey.parts, links, doubts, notes)

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+import hazard
 from georel.core.errors import InputError
 from georel.damage import events as event_module
 from hazard.base import EventSet, GivenFields, Motion
 from tests.damage.networks import KM, Made, chain, damage_of, network_of, sampled, zones
+from tests.hazard_models import writers
 
 BRIDGE = network_of(chain(0, 1), "road", [{"at": (0.5, 0), "on": [0]}])
 SCALES = np.geomspace(0.01, 3, 200)
@@ -57,6 +59,11 @@ def test_each_event_liquefies_by_its_own_magnitude():
     damage = damage_of(network, EventSet("events", quakes, rates), liquefaction=ground)
     assert damage.chances.listed().failure[0] == pytest.approx(alone[:2], rel=1e-3)
     assert damage.components["annual_rate"][0] == pytest.approx(rates @ alone, rel=1e-3)
+
+
+def test_given_fields_cannot_be_an_event_since_their_scatter_would_be_lost(tmp_path):
+    with pytest.raises(hazard.HazardError, match="cannot be an event"):
+        hazard.EventSet("set", [hazard.read_fields(writers.openquake(tmp_path))], [0.01])
 
 
 def test_an_event_off_the_network_is_named():

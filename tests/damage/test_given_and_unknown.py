@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ import hazard
 from georel.core.errors import InputError
 from georel.core.notes import Notes
 from tests.damage.networks import KM, NAN, Made, chain, damage_of, network_of, sampled, zones
+from tests.hazard_models import writers
 from tests.oracles import brute_force
 
 BREAKS_PER_KM = 0.06e-4 * 50**2.25
@@ -93,3 +96,36 @@ def test_a_measure_that_the_file_lacks_is_converted_with_a_warning(tmp_path):
     assert damage.components["pga_g"][0] == pytest.approx(0.4)
     assert 0.05 < damage.components["failure"][0] < 0.8
     assert ["SA(1.0)" in text and "PGA" in text for text in notes.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("kind", "earthquake", "setting", "message"),
+    [
+        ("road", Made(), {"pipe_model": "ala"}, "--pipe-model has no effect.*no pipes"),
+        ("road", Made(), {"pipe_failure": "leak"}, "--pipe-failure has no effect.*no pipes"),
+        ("pipeline", Made(), {"closed_at": "slight"}, "--closed-at has no effect.*no bridges"),
+        ("pipeline", Made(), {"bridge_beta": 0.4}, "--bridge-beta has no effect.*no bridges"),
+        ("pipeline", Made(), {"water_depth": 5}, "--water-depth has no effect.*--liquefaction"),
+        ("pipeline", Made(), {"clustered_soil": True}, "--clustered-soil has no effect.*scatter"),
+        ("pipeline", None, {"pipe_model": "ala"}, "--pipe-model has no effect.*no earthquake"),
+    ],
+)
+def test_a_setting_with_nothing_to_act_on_warns(kind, earthquake, setting, message):
+    notes = Notes()
+    damage_of(network_of(chain(0, 1), kind, survival=0.9), earthquake, notes, **setting)
+    assert re.match(message, notes.warnings[-1])
+
+
+def test_settings_that_act_do_not_warn():
+    network, notes = network_of(chain(0, 1), assets=[{"at": (0, 0), "on": [0]}]), Notes()
+    settings = {"pipe_model": "ala", "pipe_failure": "leak", "closed_at": "slight"}
+    damage_of(network, Made(phi=0.5), notes, bridge_beta=0.4, clustered_soil=True, **settings)
+    assert not any("no effect" in text for text in notes.warnings)
+
+
+@pytest.mark.parametrize("median", [False, True])
+def test_the_model_that_lends_its_sigma_is_cited_only_under_scatter(tmp_path, median):
+    grid, notes = hazard.read_shakemap(writers.grid_xml(tmp_path / "grid.xml", PGV=40)), Notes()
+    place = np.array([-118.0, 34.0]) / KM
+    damage_of(network_of([[place, place + 0.5]]), grid, notes, median=median)
+    assert ("bssa14" in [model["name"] for model in notes.models]) is not median

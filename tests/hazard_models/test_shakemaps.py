@@ -40,6 +40,12 @@ def test_uniform_pga_is_converted_openly_and_has_no_scatter(options, ratios):
         )
 
 
+def test_the_steps_of_a_sweep_share_one_warning():
+    warnings = [hazard.uniform(pga).at([0], [0], "PGV").warnings for pga in (0, 0.2, 0.6)]
+    assert len(warnings[0]) == 1
+    assert warnings[0] == warnings[1] == warnings[2]
+
+
 def test_a_users_sigma_is_split_as_in_bssa14():
     motion = hazard.uniform(0.35, sigma=0.5).at(0, 0, "PGA")
     assert (sigma(motion), motion.tau[0] / motion.phi[0]) == pytest.approx((0.5, 0.348 / 0.495))

@@ -22,7 +22,7 @@ _TAKEN_AS = {
 }
 
 
-class Inspection:
+class ShakingNotes:
     """Is shown each earthquake's shaking, and then tells the notes."""
 
     def __init__(self, parts: pd.DataFrame, settings: DamageSettings, deciding: Ints) -> None:
@@ -47,7 +47,7 @@ class Inspection:
                     self.found.warn(message)
             for message in motion.assumptions + (() if measure in self.deciding else doubts):
                 self.found.assume(message)
-            for model in motion.models:
+            for model in motion.models + (() if self.settings.median else motion.scatter_models):
                 self.found.cite(asdict(model))
         self.more_warnings |= len(self.found.warnings) > MOST_MESSAGES
         del self.found.warnings[MOST_MESSAGES:], self.found.assumptions[4 * MOST_MESSAGES :]
