@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from georel.core.errors import GeorelWarning, InputError
 
 if TYPE_CHECKING:
-    from georel.study.api import assess, assess_flow, check, load, read_network, run, solve
+    from georel.study.api import assess, assess_flow, check, load, rank, read_network, run, solve
     from georel.study.result import Result
 
 __all__ = [
@@ -20,6 +20,7 @@ __all__ = [
     "assess_flow",
     "check",
     "load",
+    "rank",
     "read_network",
     "run",
     "solve",

@@ -1,6 +1,6 @@
 """The list of published models."""
 
-from hazard import bridges, correlation, facilities, landslide, liquefaction
+from hazard import bridges, correlation, facilities, landslide, liquefaction, restoration
 from hazard.base import Model
 from hazard.ground_motion import MOTION_MODELS
 from hazard.pipes import PIPE_MODELS
@@ -22,4 +22,5 @@ def models() -> tuple[Model, ...]:
         liquefaction.MODEL,
         landslide.MODEL,
         landslide.CATEGORY_MODEL,
+        restoration.MODEL,
     )

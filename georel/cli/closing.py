@@ -6,8 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from georel.cli.rank import decision_rows
 from georel.study.result import Result
 
+_RARE = 1e-3
+"""A failure chance below this is easier to read than its reliability."""
 _GUARANTEES = {
     "exact": "exact",
     "bounds": "certain bounds",
@@ -26,6 +29,7 @@ def closing_lines(result: Result, folder: Path) -> Iterator[str]:
         rows = [
             *_network(result),
             *(_check(result) if summary["command"] == "check" else _answer(summary)),
+            *decision_rows(result),
         ]
     yield from (f"  {label:<12} {text}" for label, text in rows)
     for name in ("scenarios", "methods"):
@@ -65,16 +69,20 @@ def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if expected := summary.get("expected"):
         totals = {name: value for name, value in expected.items() if not isinstance(value, dict)}
         yield "Expected", f"{_figures(totals)} ({summary['causes']})"
+    if evidence := summary.get("evidence"):
+        yield "Reports", _evidence(evidence)
     if "reliability" in summary:
         yield "System", _system(summary)
-    if summary["links"]:
+    if summary["links"] and summary["mean_reliability"] is not None:
         whose = "the targets" if summary["settings"]["target"] else "supplied nodes"
+        if summary["settings"].get("direction") == "from-sources":
+            whose += " of the network oriented from its sources"
         yield (
             "Reliability",
             f"{_chance(summary['mean_reliability'])} on average over {whose} (connectivity only)",
         )
     if (loss := summary.get("loss")) and loss["total"]:
-        yield "Cut off", _loss(loss)
+        yield "Cut off", _loss(loss, summary["guarantee"])
     work = f", {summary['samples']:,} samples" if summary["samples"] else ""
     width = summary["widest_half_width"]
     within = f" within ±{width:.2g}" if width else ""
@@ -98,19 +106,36 @@ def _flow(result: Result) -> Iterator[tuple[str, str]]:
         yield "Matter most", ", ".join(ranked["component"].unique()[:5])
 
 
+def _evidence(evidence: dict[str, Any]) -> str:
+    text = f"{evidence['reports']:,} taken in; given them, "
+    text += f"{_amount(evidence['components_failed'])} components are expected to have failed"
+    size = evidence["effective_sample_size"]
+    return text if size is None else f"{text} (effective sample size {size:,})"
+
+
 def _system(summary: dict[str, Any]) -> str:
+    if summary["reliability"] is None:
+        return "not answered"
     text = f"reliability {_chance(summary['reliability'])}, failure {summary['failure']:.4g}"
+    least, most = summary.get("failure_lower"), summary.get("failure_upper")
+    if most is not None and least != most and most < _RARE:
+        return f"{text}; failure from {least:.4g} to {most:.4g}"
     if summary["lower"] in (None, summary["upper"]):
         return text
     return f"{text}; reliability from {_chance(summary['lower'])} to {_chance(summary['upper'])}"
 
 
-def _loss(loss: dict[str, Any]) -> str:
+def _loss(loss: dict[str, Any], guarantee: str) -> str:
     whole = f"of {_amount(loss['total'])} {loss['unit']}"
     if "annual" in loss:
         return f"{_amount(loss['annual'])} {whole} a year on average"
+    if "p05" not in loss:
+        return f"{_amount(loss['mean'])} {whole} on average"
     spread = ", ".join(_amount(loss[name]) for name in ("p05", "p50", "p95"))
-    return f"{_amount(loss['mean'])} {whole} on average (5th, 50th, 95th percentiles: {spread})"
+    mean = _amount(loss["mean"])
+    if guarantee == "bounds" and loss["lower"] is not None and loss["upper"] > 2 * loss["lower"]:
+        mean = f"{_amount(loss['lower'])} to {_amount(loss['upper'])}"
+    return f"{mean} {whole} on average (5th, 50th, 95th percentiles: {spread})"
 
 
 def _comparison(table: pd.DataFrame) -> list[str]:

@@ -9,6 +9,7 @@ import typer
 from georel.cli import fetch
 from georel.cli.flags import with_flags
 from georel.cli.flow import flow
+from georel.cli.rank import rank
 from georel.core.settings.study import CHECK, RUN, SOLVE
 
 app = typer.Typer(
@@ -92,6 +93,7 @@ def solve(
     carry_out("solve", problem, flags)
 
 
+app.command()(rank)
 app.command()(flow)
 
 

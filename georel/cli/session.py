@@ -2,6 +2,7 @@
 
 import sys
 import webbrowser
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,17 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from georel.cli.closing import closing_lines
 from georel.core import question
 from georel.core.settings.solving import OutputSettings
-from georel.core.settings.study import FLOW, RUN, SOLVE, Given
+from georel.core.settings.study import FLOW, RANK, RUN, SOLVE, Given, Groups
 from georel.results.replace import check_target
 from georel.study import jobs
+from georel.study.result import Result
 from georel.study.stages import Watcher
 
-_JOBS = {
+_JOBS: dict[str, tuple[Callable[..., Result], Groups, str]] = {
     "run": (jobs.run, RUN, "layer"),
     "check": (jobs.check, RUN, "layer"),
     "solve": (jobs.solve, SOLVE, "problem"),
+    "rank": (jobs.rank, RANK, "ranked"),
     "flow": (jobs.flow, FLOW, "model"),
 }
 _STAGES = {
@@ -27,12 +30,16 @@ _STAGES = {
     "read": "Reading the input",
     "network": "Building the network",
     "damage": "Estimating damage",
+    "evidence": "Taking in the reports",
     "solve": "Solving",
+    "cuts": "Finding likely cuts",
+    "diagnosis": "Tracing failures back",
     "totals": "Sampling total losses",
     "methods": "Comparing methods",
     "sensitivity": "Trying other readings",
     "service": "Serving each customer",
     "importance": "Weighing components",
+    "retrofit": "Planning retrofits",
     "thresholds": "Trying other thresholds",
     "write": "Writing tables and map",
 }
@@ -83,8 +90,8 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
 
 
 def _folder(command: str, source: str, out: Path | None, *, typed: bool) -> Path:
-    """Where the result goes. A check does not take the folder that a study file keeps for runs."""
-    ending = "check" if command == "check" else "results"
+    """Where the result goes. A check or a ranking leaves a study file's folder to its runs."""
+    ending = command if command in ("check", "rank") else "results"
     if out is None:
         return Path(f"{Path(source).resolve().name.split('.')[0]}-{ending}")
-    return out if typed or command != "check" else Path(f"{out}-{ending}")
+    return out if typed or ending == "results" else Path(f"{out}-{ending}")

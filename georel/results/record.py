@@ -33,7 +33,7 @@ def run_record(command: str, figures: dict[str, Any], notes: Notes) -> dict[str,
             "models": notes.models,
             "settings": notes.settings,
             "given": notes.given,
-            "inputs": [{"path": path, "sha256": _checksum(path)} for path in _files(notes)],
+            "inputs": [{"path": path, "sha256": checksum(path)} for path in _files(notes)],
             "versions": {"python": platform.python_version()} | {p: version(p) for p in _PACKAGES},
             "seconds": {name: round(seconds, 3) for name, seconds in notes.seconds.items()},
         }
@@ -61,6 +61,7 @@ def _files(notes: Notes) -> list[Path]:
     return list(dict.fromkeys(path.resolve() for path in paths if path.is_file()))
 
 
-def _checksum(path: Path) -> str:
+def checksum(path: Path) -> str:
+    """A file's SHA-256."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

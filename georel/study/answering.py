@@ -1,8 +1,11 @@
 """Puts a user's question to the solvers: to one method, or to all side by side."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
+from georel.batches.run import Deadline
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import Chances
 from georel.core.errors import InputError
@@ -11,9 +14,11 @@ from georel.core.notes import Notes
 from georel.core.question import Question, cores
 from georel.core.settings.solving import SolveSettings
 from georel.core.system import System
+from georel.decisions.evidence import Update
 from georel.results.comparisons import Trial
 from georel.solvers import front
 from georel.solvers.table import METHODS
+from georel.study.cautions import cautions
 from georel.study.stages import Watcher, stage
 
 _ANNUAL_FLOOR = 1e-3
@@ -60,17 +65,24 @@ def answer(
     settings: SolveSettings,
     notes: Notes,
     watcher: Watcher,
+    update: Update | None = None,
 ) -> Answer:
-    """Solve, then sample the totals that the solver does not give."""
+    """Solve, then sample the totals that the solver does not give.
+
+    With an update, `chances` are its own.
+    """
+    solve = update.solve if update else front.solve
+    with_totals = update.with_totals if update else front.with_totals
     method = "auto" if settings.method == "all" else settings.method
+    deadline = Deadline(question.time_limit)
     with stage("solve", notes, watcher) as progress:
         asked = replace(question, progress=progress, forewarn=watcher.warn)
-        estimate = front.solve(system, chances, asked, method, **_form(method, settings))
+        estimate = solve(system, chances, asked, method, **_form(method, settings))
     if system.cut_sets is None:
         with stage("totals", notes, watcher) as progress:
-            asked = replace(question, progress=progress)
-            estimate = front.with_totals(estimate, system, chances, asked)
-    for warning in estimate.warnings:
+            asked = replace(question, progress=progress, time_limit=deadline.left())
+            estimate = with_totals(estimate, system, chances, asked)
+    for warning in (*estimate.warnings, *cautions(estimate, question, settings)):
         notes.warn(warning)
     for assumption in estimate.assumptions:
         notes.assume(assumption)
@@ -80,7 +92,7 @@ def answer(
             limit = question.time_limit or _TRIAL_SECONDS
             samples = question.samples if name == "sample" else None  # others count other things
             asked = replace(question, progress=progress, time_limit=limit, samples=samples)
-            trials.append(_try(name, system, chances, asked, settings))
+            trials.append(_try(name, partial(solve, system, chances, asked), settings))
     return Answer(estimate, trials)
 
 
@@ -88,12 +100,10 @@ def _form(method: str, settings: SolveSettings) -> dict[str, str]:
     return {"form": settings.scm_form} if method == "scm" and settings.scm_form else {}
 
 
-def _try(
-    method: str, system: System, chances: Chances, question: Question, settings: SolveSettings
-) -> Trial:
+def _try(method: str, solve: Callable[..., Estimate], settings: SolveSettings) -> Trial:
     start = time.perf_counter()
     try:
-        estimate = front.solve(system, chances, question, method, **_form(method, settings))
+        estimate = solve(method, **_form(method, settings))
     except InputError as error:
         return Trial(method, None, time.perf_counter() - start, str(error))
     return Trial(method, estimate, time.perf_counter() - start, " ".join(estimate.warnings))

@@ -6,14 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from georel.core.errors import GeorelWarning, InputError
+from georel.core.settings.decisions import RankSettings
+from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.network import NetworkSettings
-from georel.core.settings.solving import ProblemSettings, SolveSettings
-from georel.core.settings.study import ASSESS, FLOW, RUN, SOLVE, Given, Groups
+from georel.core.settings.study import ASSESS, FLOW, RANK, RUN, SOLVE, Given, Groups
 from georel.network.model import Network
 from georel.results.folder import read_folder
 from georel.study import jobs
 from georel.study.assessment import assess_scenarios
 from georel.study.building import build, check_tables
+from georel.study.deciding import Decisions
 from georel.study.result import Result
 from georel.study.scenarios import Earthquake, load_scenarios, scenarios_of
 from georel.study.stages import Watcher
@@ -25,7 +27,7 @@ def read_network(layer: Any, **settings: Any) -> Network:
     Takes the network's settings, such as `kind`, `sources`, `bridges`, `customers` and `area`.
     """
     layer, given = jobs.gather(layer, _given(settings, (NetworkSettings,)), RUN)
-    network = build(layer, given.group(NetworkSettings), Watcher())
+    network = build(layer, given.group(NetworkSettings), _Forewarner())
     _tell(network.notes.warnings)
     return network
 
@@ -46,20 +48,24 @@ def assess(
     a setting such as `pga=0.3` or `rupture="northridge"`. Also takes the settings for damage and
     solving, such as `median`, `method` and `tolerance`.
     """
-    given, watcher = _given(settings, ASSESS), Watcher()
-    solving = given.group(SolveSettings)
+    result = _assess(network, earthquake, _given(settings, ASSESS), ranking=False)
+    _tell(text for text in result.summary["warnings"] if text not in network.notes.warnings)
+    return result
+
+
+def _assess(network: Network, earthquake: Any, given: Given, *, ranking: bool) -> Result:
+    decisions, watcher = Decisions.of(given, ranking=ranking), _Forewarner()
+    evidence = given.group(EvidenceSettings)
     scenarios = (
         load_scenarios(given, watcher) if earthquake is None else scenarios_of(earthquake, given)
     )
-    result = Result(assess_scenarios(_built(network), scenarios, solving, watcher))
-    _tell(text for text in result.summary["warnings"] if text not in network.notes.warnings)
-    return result
+    return Result(assess_scenarios(_built(network), scenarios, decisions, watcher, evidence))
 
 
 def run(study: Any, **settings: Any) -> Result:
     """Do as `georel run` does with a study file or a line layer, but write nothing."""
     flags = _given(settings, (NetworkSettings, *ASSESS))
-    result = jobs.run(*jobs.gather(study, flags, RUN), Watcher())
+    result = jobs.run(*jobs.gather(study, flags, RUN), _Forewarner())
     _tell(result.summary["warnings"])
     return result
 
@@ -68,11 +74,33 @@ def solve(problem: Any, sources: Iterable[Any] | None = None, **settings: Any) -
     """Solve a networkx graph, a folder of node and link tables, or a file of cut sets.
 
     A graph's edges and nodes carry their own chance as `survival`, `reliability` or `failure`.
-    Takes `correlation` and the settings for solving.
+    Takes `correlation`, `observed` and the settings for solving.
     """
-    flags = _given(settings, (ProblemSettings, SolveSettings))
-    result = jobs.solve(*jobs.gather(problem, flags, SOLVE, "problem"), Watcher(), sources)
+    flags = _given(settings, SOLVE[:-1])
+    result = jobs.solve(*jobs.gather(problem, flags, SOLVE, "problem"), _Forewarner(), sources)
     _tell(result.summary["warnings"])
+    return result
+
+
+def rank(study: Any, earthquake: Any = None, **settings: Any) -> Result:
+    """Rank the components by importance; with `candidates` and `budget`, plan retrofits too.
+
+    Takes a network and an earthquake as `assess` does, whatever `run` or `solve` takes, or the
+    name of a result folder, each with its own settings.
+    """
+    told: list[str] = []
+    if isinstance(study, Network):
+        result = _assess(study, earthquake, _given(settings, (RankSettings, *ASSESS)), ranking=True)
+        told = study.notes.warnings
+    elif earthquake is not None:
+        raise InputError(
+            "An earthquake goes with a network from georel.read_network. With anything else, name "
+            'it as a setting, such as rupture="northridge"; for a graph, write sources=[...].'
+        )
+    else:
+        flags = _given(settings, RANK[:-1])
+        result = jobs.rank(*jobs.gather(study, flags, RANK, "ranked"), _Forewarner())
+    _tell(text for text in result.summary["warnings"] if text not in told)
     return result
 
 
@@ -83,7 +111,7 @@ def assess_flow(model: Any, **settings: Any) -> Result:
     DataFrames. Takes that command's settings, such as `threshold={"power": "80%"}`.
     """
     flags = _given(settings, FLOW[:-1])
-    result = jobs.flow(*jobs.gather(model, flags, FLOW, "model"), Watcher())
+    result = jobs.flow(*jobs.gather(model, flags, FLOW, "model"), _Forewarner())
     _tell(result.summary["warnings"])
     return result
 
@@ -108,3 +136,10 @@ def _built(network: Network) -> Network:
 def _tell(messages: Iterable[str]) -> None:
     for message in messages:
         warnings.warn(message, GeorelWarning, stacklevel=3)
+
+
+class _Forewarner(Watcher):
+    """Passes on at once a warning that the work to come will fall short."""
+
+    def warn(self, message: str) -> None:
+        _tell([message])

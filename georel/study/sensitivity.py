@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from georel.core.arrays import Floats
+from georel.core.chances import Chances
 from georel.core.estimate import Estimate
 from georel.core.notes import Notes
 from georel.core.question import Question
 from georel.damage import Damage
+from georel.decisions.evidence import Reports
 from georel.network.model import Network
 from georel.results.comparisons import MOVED, reading_figures
 from georel.solvers import front
@@ -33,18 +35,27 @@ class Sensitivity:
 def weigh_readings(
     network: Network,
     damage: Damage,
-    estimate: Estimate,
+    chances: Chances,
     question: Question,
+    estimate: Estimate,
+    reports: Reports,
     notes: Notes,
     watcher: Watcher,
 ) -> Sensitivity:
     """Sample every reading on the same draws, and apply the differences to the estimate."""
     if not network.readings:
         return Sensitivity({}, [])
+    if reports.on_supply:
+        notes.warn(
+            "Other readings of doubtful joins and bridge matches were not tried, because the "
+            "reports on supply would mean something else under each. A run without them shows "
+            "how much the readings matter."
+        )
+        return Sensitivity({}, [])
     with stage("sensitivity", notes, watcher) as progress:
         own, *others = [damage.system(reading) for reading in (None, *network.readings)]
         asked = replace(question, progress=progress)
-        base, *failures = front.side_by_side([own, *others], damage.chances, asked)
+        base, *failures = front.side_by_side([own, *others], chances, asked)
     changes = base - np.array(failures)
     figures = [
         {"topic": reading.topic, "label": reading.label}

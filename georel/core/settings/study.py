@@ -11,6 +11,8 @@ from pydantic import BeforeValidator, ValidationError
 from georel.core.errors import InputError
 from georel.core.settings.base import Settings, numbers, setting
 from georel.core.settings.damage import DamageSettings
+from georel.core.settings.decisions import RankSettings, RecoverySettings
+from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.flow import FlowSettings
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.shaking import ShakingSettings
@@ -29,11 +31,19 @@ class SweepSettings(Settings):
 
 
 SCENARIO: Groups = (ShakingSettings, DamageSettings)
-ASSESS: Groups = (ShakingSettings, SweepSettings, DamageSettings, SolveSettings)
+ASSESS: Groups = (
+    ShakingSettings,
+    SweepSettings,
+    DamageSettings,
+    EvidenceSettings,
+    RecoverySettings,
+    SolveSettings,
+)
 RUN: Groups = (NetworkSettings, *ASSESS, OutputSettings)
 CHECK: Groups = (NetworkSettings, OutputSettings)
 FLOW: Groups = (FlowSettings, ShakingSettings, SweepSettings, DamageSettings, OutputSettings)
-SOLVE: Groups = (ProblemSettings, SolveSettings, OutputSettings)
+SOLVE: Groups = (ProblemSettings, EvidenceSettings, RecoverySettings, SolveSettings, OutputSettings)
+RANK: Groups = (RankSettings, *RUN[:-1], ProblemSettings, OutputSettings)
 
 
 def names(groups: Groups) -> list[str]:

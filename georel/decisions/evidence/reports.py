@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class Things:
     """-1 where there is none."""
 
     @classmethod
-    def of(cls, rows: Ints) -> "Things":
+    def of(cls, rows: Ints) -> Self:
         """From each component's row in the user's table, or -1; a collapse comes second."""
         listed = np.flatnonzero(rows >= 0)
         main = listed[np.unique(rows[listed], return_index=True)[1]]
@@ -35,9 +35,9 @@ class Things:
         collapse[rows[second]] = second
         return cls(main, collapse)
 
-    def take(self, which: Ints) -> "Things":
+    def take(self, which: Ints) -> Self:
         """Some of the things."""
-        return Things(self.main[which], self.collapse[which])
+        return type(self)(self.main[which], self.collapse[which])
 
     def failed(self, failure: Floats, joint: Floats | None = None) -> Floats:
         """Things × fields: the chance of failing, or of that and some event together.
