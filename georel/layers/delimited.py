@@ -12,6 +12,8 @@ Row = tuple[int, list[str]]
 """A row's number in its file, and its trimmed cells."""
 
 _QUOTED = re.compile(r"""(?<![^,\n])(?:"(?:[^"]|"")*"|'([^\n]*?)' *)(?![^,\n])""")
+_GUARD = re.compile(r"^'(?=[-=+@].*(?<!')$)")
+"""The apostrophe that keeps a spreadsheet from running text as a formula, as in georel's results."""
 
 
 def declared_delimiter(text: str) -> tuple[str | None, str]:
@@ -60,9 +62,12 @@ def rows_of(text: str, delimiter: str, *, strict: bool = False) -> Iterator[Row]
         io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
     formulas = '="' in text
+    guarded = re.search("'[-=+@]", text)
     for number, row in enumerate(reader, 1):
         cells = [cell.strip() for cell in row]
         if formulas:
             cells = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in cells]
+        if guarded:
+            cells = [_GUARD.sub("", cell) for cell in cells]
         if any(cells):
             yield number, cells

@@ -172,3 +172,8 @@ def test_a_bad_condition_is_explained(condition, message, notes):
 def test_a_lone_id_after_an_empty_row_is_data(write, notes):
     table = read_table(write("n.csv", "node_id,source\na,1\n\nb,\n"), notes, expect=["node_id"])
     assert table.text("node_id").tolist() == ["a", "b"]
+
+
+def test_text_that_was_guarded_against_formulas_reads_back_as_it_was(write, notes):
+    table = read_table(write("a.csv", "id|n\n'-2; 001|1\n'=3|2\n'-quoted'|3\n's|4\n"), notes)
+    assert table.text("id").tolist() == ["-2; 001", "=3", "'-quoted'", "'s"]
