@@ -27,6 +27,7 @@ _MOST_DPRPM_WORK = 50_000
 """Links × fields up to which dPrPm is tried on the chance that its gap closes."""
 _MOST_PLAIN_WORK = 2e10
 """Link-worlds, a few seconds' worth, beyond which the rare-failure sampler is the better one."""
+_CUT_SHORT = "the exact answer passed its budget, but its bounds are within the tolerance."
 
 Attempt = tuple[Callable[[Question], Estimate], str]
 
@@ -41,13 +42,14 @@ def solve(system: System, chances: Chances, question: Question) -> Estimate:
         return replace(sample.solve(system, chances, question), reason=reason)
     deadline = Deadline(question.time_limit)
     for attempt, reason in _attempts(system, chances, question):
-        left = deadline.left()
+        # Plain sampling of the same fields would do no better, so it is left no time.
+        left, share = deadline.left(), 1.0 if sampled else _SHARE
         try:
-            estimate = attempt(replace(question, time_limit=left and _SHARE * left))
+            estimate = attempt(replace(question, time_limit=left and share * left))
         except TooLargeError:
             continue
         half_width = (estimate.upper - estimate.lower) / 2
-        if widest(half_width, estimate.failure, question) <= 1:
+        if widest(half_width, estimate.failure, question) <= 1 or (sampled and _is_whole(estimate)):
             cut_short = estimate.method == "exact" and estimate.guarantee == "bounds"
             return replace(estimate, reason=_CUT_SHORT if cut_short else reason)
     estimate = best_sampler(system, chances, replace(question, time_limit=deadline.left()))
@@ -55,7 +57,9 @@ def solve(system: System, chances: Chances, question: Question) -> Estimate:
     return replace(estimate, reason="; ".join(filter(None, [reason, estimate.reason[:-1]])) + ".")
 
 
-_CUT_SHORT = "the exact answer passed its budget, but its bounds are within the tolerance."
+def _is_whole(estimate: Estimate) -> bool:
+    """Whether exact kept every state, so that its limits hold only sampling error."""
+    return "states_kept" not in estimate.work
 
 
 def _attempts(system: System, chances: Chances, question: Question) -> Iterator[Attempt]:
