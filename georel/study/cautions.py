@@ -28,7 +28,7 @@ def cautions(estimate: Estimate, question: Question, settings: SolveSettings) ->
 
 
 def _unused(estimate: Estimate, settings: SolveSettings) -> Iterator[str]:
-    given = [
+    given: list[str] = [
         name
         for name in ("samples", "relative_tolerance", "tolerance")
         if name in settings.model_fields_set
@@ -37,7 +37,8 @@ def _unused(estimate: Estimate, settings: SolveSettings) -> Iterator[str]:
         yield "--samples was not used: the exact method had nothing to sample."
         given.remove("samples")
     if estimate.guarantee == "estimate":
-        unused, why = [name for name in given if name != "samples"], "SCM cannot tell its error"
+        unused = [name for name in given if name != "samples"]
+        why = "SCM cannot tell its error"
     else:
         unused, why = given[1:], f"{flag(given[0])} takes its place" if given else ""
     yield from (f"{flag(name)} was not used: {why}." for name in unused)
