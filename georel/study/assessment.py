@@ -138,8 +138,8 @@ def _solve(
     watcher: Watcher,
 ) -> _Outcome:
     notes, weights = scenario.notes, _weights(network)
-    with stage("damage", notes, watcher):
-        damage = build_damage(network, scenario.earthquake, scenario.damage, notes)
+    with stage("damage", notes, watcher) as progress:
+        damage = build_damage(network, scenario.earthquake, scenario.damage, notes, progress)
         system = damage.system()
     question = ask(settings, damage.chances, targets, weights)
     ids = network.nodes["node_id"].reset_index(drop=True)

@@ -7,7 +7,7 @@ from typing import Any
 from georel.core.errors import InputError
 from georel.core.notes import Notes
 from georel.core.settings.damage import DamageSettings
-from georel.core.settings.shaking import SOURCES, ShakingSettings
+from georel.core.settings.shaking import REFINES, SOURCES, ShakingSettings
 from georel.core.settings.study import SCENARIO, Given, SweepSettings, flag, names
 from georel.damage.earthquake import load_earthquake
 from georel.study.stages import Watcher, stage
@@ -54,13 +54,24 @@ def load_scenarios(given: Given, watcher: Watcher) -> list[Scenario]:
         ]
     if "scenario" not in given.values:
         return [_load("", given, watcher)]
-    scenarios = []
-    for values in given.values["scenario"]:
+    scenarios, listed = [], given.values["scenario"]
+    for values in listed:
         own = Given(values, frozenset(values) if given.file is None else frozenset(), given.file)
         own.allow_only(SCENARIO, "name")
-        typed = Given.directly({name: given.values[name] for name in given.typed})
-        scenarios.append(_load(str(values.get("name", "")), typed.over(own.over(given)), watcher))
+        shared = given.without(*_for_others(values, listed))
+        typed = Given.directly({name: shared.values[name] for name in shared.typed})
+        scenarios.append(_load(str(values.get("name", "")), typed.over(own.over(shared)), watcher))
     return _distinct(scenarios)
+
+
+def _for_others(scenario: dict[str, Any], scenarios: list[dict[str, Any]]) -> list[str]:
+    """The settings, such as `vs30`, that refine other scenarios' earthquakes but not this one's."""
+    return [
+        name
+        for name, sources in REFINES.items()
+        if scenario.keys().isdisjoint(sources)
+        and any(not other.keys().isdisjoint(sources) for other in scenarios)
+    ]
 
 
 def scenarios_of(earthquake: Earthquake | Mapping[str, Any], given: Given) -> list[Scenario]:

@@ -122,6 +122,17 @@ def test_a_study_compares_its_scenarios(command):
     assert contents("again")["scenario_nodes.csv"] == contents("out")["scenario_nodes.csv"]
 
 
+def test_a_shared_key_refines_only_the_scenarios_that_it_suits():
+    shared = STUDY.replace('shakemap = "grid.xml"', "vs30 = 400")
+    recorded = '[[scenario]]\nshakemap = "grid.xml"\n'
+    Path("s.toml").write_text(shared + recorded + '[[scenario]]\nrupture = "northridge"\n')
+    settings = georel.run("s.toml").summary["settings"]["scenario"]
+    assert [scenario["vs30"] for scenario in settings] == [None, 400]
+    Path("s.toml").write_text(shared + recorded)
+    with pytest.raises(georel.InputError, match="--vs30 goes with"):
+        georel.run("s.toml")
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -11,7 +11,7 @@ from georel.core.settings.base import File, Settings, locate, lon_lat, numbers, 
 SOURCES = ("pga", "shakemap", "quake", "rupture", "events", "raster", "gmf")
 """The settings that each name an earthquake. Any other only refines some of them."""
 _MODELLED = ("quake", "rupture", "events")
-_REFINES = {
+REFINES = {
     "vs30": ("pga", *_MODELLED),
     "ground_motion": _MODELLED,
     "strike": ("quake",),
@@ -131,7 +131,7 @@ class ShakingSettings(Settings):
         given = [name for name in SOURCES if getattr(self, name) is not None]
         if len(given) > 1:
             raise ValueError(f"{_flags(given, 'and')} each name an earthquake. Give only one")
-        for name, sources in _REFINES.items():
+        for name, sources in REFINES.items():
             if getattr(self, name) is not None and self.given() not in sources:
                 instead = f", not with --{given[0]}. Leave it out" if given else ". Give that too"
                 raise ValueError(f"{_flags([name])} goes with {_flags(sources)}{instead}")
