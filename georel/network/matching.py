@@ -117,9 +117,10 @@ def free_twins(graph: Graph, decks: Decks, owned: pd.DataFrame) -> pd.DataFrame:
 def match_lines(graph: Graph, passes: pd.DataFrame, reach: float, widen: float = 1) -> pd.DataFrame:
     """Claims on untagged lines, with their `evidence`.
 
-    The best pass sets the bridge's axis. Names tell the road carried from the road beneath; where
-    they say nothing, every line abreast of the bridge within `reach` × `widen` is carried.
+    The best pass sets the bridge's axis. Names and levels tell the road carried from the road
+    beneath; where they say nothing, every line abreast within `reach` × `widen` is carried.
     """
+    passes = _with_levels(graph, passes, reach)
     near = passes["distance_m"] <= reach
     told = (passes["over"] | (passes["under"] & near)).groupby(passes["record"]).transform("any")
     passes = passes.assign(reach=np.where(told, reach, reach * widen))
@@ -152,6 +153,17 @@ def match_lines(graph: Graph, passes: pd.DataFrame, reach: float, widen: float =
     )
     passes["ahead_m"] = passes["ahead_m"].where(passes["ahead_m"].abs() < passes["half_m"], 0)
     return pd.concat([claim(graph, passes[carried], False), claim(graph, passes[beneath], True)])
+
+
+def _with_levels(graph: Graph, passes: pd.DataFrame, reach: float) -> pd.DataFrame:
+    """Where no name tells, a line that crosses below the highest one in reach is `under`."""
+    level = graph.drawing.level[graph.line]
+    open_air = (passes["distance_m"] <= reach) & ~graph.column("tunnel")[passes["span"]]
+    passes, top = _with_anchor(passes, ~open_air, -level[passes["span"]], passes["distance_m"])
+    lower = (level[passes["span"]] < level[top["span"]]) & (top["distance_m"] <= reach)
+    lower &= ~parallel(passes[HEADING].to_numpy(), top[HEADING].to_numpy(), ALONG_DEGREES)
+    named = (passes["over"] | top["under"]).groupby(passes["record"]).transform("any")
+    return passes.assign(under=passes["under"] | (lower & ~named))
 
 
 def claim(graph: Graph, passes: pd.DataFrame, beneath: bool) -> pd.DataFrame:

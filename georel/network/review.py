@@ -141,7 +141,7 @@ def report_matches(
     if status.isin(["unmatched", "far"]).all():
         notes.warn(
             f"No bridge of {bridges.name} is within {reach} of a line, so none can close a link. "
-            "Check its coordinates: are longitude and latitude swapped, or west positive?"
+            "Check its coordinates, or raise --bridge-reach."
         )
     elif "unmatched" in counts:
         notes.warn(

@@ -191,3 +191,12 @@ def test_a_tunnel_that_is_listed_and_tagged_fails_once():
     assert taken(network, "bore") == {"b": 300, "c": 300}
     ends = [node_at(network, 400, 0), node_at(network, 900, 0)]
     assert reliability(network)[ends] == pytest.approx([0.5, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("levels", "over", "under"), [([0, 1], "b", "a"), ([1, 0], "a", "b"), ([0, -1], "a", "b")]
+)
+def test_levels_alone_tell_the_road_carried_from_the_road_beneath(levels, over, under):
+    network = build(lines(*OVERPASS, level=levels), bridges=records((500, 2)))
+    assert taken(network, "p0") == {over: 30}
+    assert list(taken(network, "p0", beneath=True)) == [under]
