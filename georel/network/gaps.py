@@ -39,12 +39,14 @@ def judge_gaps(graph: Graph, fixed: Floats, snap: float | None) -> tuple[pd.Data
     free = (graph.degree[nodes] == 1) & (graph.labels[nodes] == "") & ~np.isin(marks, fixed)
     ends, spans = marks[free], np.tile(np.arange(len(graph.start)), 2)[free]
     gaps = _candidates(graph, ends, spans, max(RAGGED_M, snap or 0))
-    slips = gaps.loc[gaps["other_piece"] & (gaps["gap_m"] <= SURE_M), "end"].nunique()
+    slip = gaps["gap_m"] <= SURE_M
+    slips = gaps.loc[gaps["other_piece"] & slip, "end"].nunique()
     ragged = slips >= max(RAGGED_ENDS, RAGGED_SHARE * len(ends))
     reach = snap if snap is not None else RAGGED_M if ragged else SURE_M
     gaps = _connect_pieces(gaps, reach)
-    # Within one piece only a break in a line is mended, and only in a layer known to need it.
-    gaps["reason"] = _objections(gaps, reach, mend_lines=ragged or snap is not None)
+    # Within one piece, a ragged layer has only breaks in a line mended; --snap mends every slip.
+    mendable = gaps["facing"] & ragged if snap is None else gaps["facing"] | slip
+    gaps["reason"] = _objections(gaps, reach, mendable)
     gaps["plausible"] = (gaps["other_piece"] | gaps["facing"]) & ~gaps["beside"] & ~gaps["above"]
     gaps = _close_loops(graph, gaps)
     return gaps[gap_table([], [], []).columns], reach
@@ -123,13 +125,13 @@ def _connect_pieces(gaps: pd.DataFrame, reach: float) -> pd.DataFrame:
     return gaps.assign(closed=closed, loop=connected & ~closed)
 
 
-def _objections(gaps: pd.DataFrame, reach: float, mend_lines: bool) -> np.ndarray:
+def _objections(gaps: pd.DataFrame, reach: float, mendable: pd.Series) -> np.ndarray:
     """Why each gap is to stay open, or "" where only the way round is still to be checked."""
     closed = gaps[gaps["closed"]]
     ends = np.round(np.append(closed["end"], closed["to"]), 3)
     narrowest = pd.Series(np.tile(closed["gap_m"], 2)).groupby(ends).min()
     closed_here = narrowest.reindex(gaps["end"].round(3)).to_numpy()
-    allowed = gaps["other_piece"] | (gaps["facing"] & mend_lines)
+    allowed = gaps["other_piece"] | mendable
     reasons = {
         "the lines are on different levels": gaps["above"],
         JOINED_ALREADY: gaps["loop"] & (gaps["gap_m"] > np.maximum(SURE_M, 2 * closed_here)),

@@ -26,7 +26,7 @@ def join_readings(
         label = f"cautious: no loop is closed across a gap of over {SURE_M:g} m"
         readings.append(Reading("joins", label, ~doubted, _NO_JOINS, asset_links))
     if len(extra):
-        label = "generous: the near misses are joined too"
+        label = "generous: the near misses are joined too, both ways"
         readings.append(Reading("joins", label, np.ones_like(doubted), extra, asset_links))
     return tuple(readings)
 

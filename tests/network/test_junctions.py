@@ -274,3 +274,9 @@ def test_rows_between_the_same_nodes_are_two_links_or_one(kind, has_nodes, colum
     network = build(drawn, [MAIN[0]], direction="both")
     assert reliability(network) == pytest.approx([1, expected])
     assert "second route" in network.notes.warnings[0]
+
+
+def test_snap_closes_a_slip_onto_a_line_of_the_same_piece():
+    drawn = lines([(0, 0), (1000, 0)], [(0, 0), (0, 500), (500, 500), (500, 0.3)])
+    assert shape(build(drawn)) == (3, 2, 1, 0)
+    assert shape(build(drawn, snap=0.5)) == (3, 3, 1, 1)
