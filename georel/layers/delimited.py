@@ -13,7 +13,7 @@ Row = tuple[int, list[str]]
 
 _QUOTED = re.compile(r"""(?<![^,\n])(?:"(?:[^"]|"")*"|'([^\n]*?)' *)(?![^,\n])""")
 _GUARD = re.compile(r"^'(?=[-=+@].*(?<!')$)")
-"""The apostrophe that keeps a spreadsheet from running text as a formula, as in georel's results."""
+"""The apostrophe that keeps a spreadsheet from running text as a formula."""
 
 
 def declared_delimiter(text: str) -> tuple[str | None, str]:

@@ -142,10 +142,12 @@ def leave_out(
         raise InputError(f"Every row of {table.name} is left out: {reason}.")
     if mask.any():
         rows = [f"row {number}" for number in table.rows[mask]]
-        if ids is None and (column := features.roles.get("id")):
+        if ids is None and (column := features.roles.get("id") or table.find("id")):
             ids = table.text(column)
-        names = rows if ids is None else np.asarray(ids)[mask].tolist()
+        given = [""] * len(rows) if ids is None else np.asarray(ids)[mask].tolist()
+        names = [name or row for name, row in zip(given, rows, strict=True)]
+        shown = [f"{name} in {row}" if name else row for name, row in zip(given, rows, strict=True)]
         count = "1 row is" if len(rows) == 1 else f"{len(rows):,} rows are"
-        notes.warn(f"{table.name}: {count} left out ({reason}): {some(names)}.")
+        notes.warn(f"{table.name}: {count} left out ({reason}): {some(shown)}.")
         notes.find("left out", names, [f"{table.name}, {row}: {reason}." for row in rows])
     return features.keep(~mask, reason)

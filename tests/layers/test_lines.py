@@ -26,7 +26,8 @@ def test_odd_geometry_is_flattened_parted_or_reported(read, notes):
     assert lines.frame.length.tolist() == [100] * 4
     assert not lines.frame.has_z.any()
     assert lines.left_out == {"no geometry": 2, "not a line": 1, "no length": 1}
-    assert len(notes.findings()) == 4
+    assert sorted(notes.findings()["id"]) == list("bceg")
+    assert "b in row 2, c in row 3" in notes.warnings[0]
 
 
 def test_a_system_that_the_coordinates_contradict_is_refused(chain, read):
