@@ -62,7 +62,7 @@ def _pairs(table: Table, problem: Problem) -> tuple[Ints, Ints, Floats]:
     return (
         _positions(table, first, problem),
         _positions(table, second, problem),
-        table.numbers(value, low=-1, high=1),
+        _values(table, value),
     )
 
 
@@ -76,11 +76,18 @@ def _square(table: Table, problem: Problem) -> tuple[Ints, Ints, Floats]:
             "down its first column, or have the three columns a, b and correlation."
         )
     positions = _positions(table, label, problem)
-    cells = np.column_stack([table.numbers(name, low=-1, high=1, blank=True) for name in labels])
+    cells = np.column_stack([_values(table, name, blank=True) for name in labels])
     for row, column in np.argwhere(np.isnan(cells) & np.isnan(cells.T)):
         if row != column:
             raise InputError(f"{table.name} has no value for {labels[row]} and {labels[column]}.")
     return np.repeat(positions, len(labels)), np.tile(positions, len(labels)), cells.ravel()
+
+
+def _values(table: Table, column: str, *, blank: bool = False) -> Floats:
+    """Correlations, which a program that wrote them may have rounded just past 1."""
+    values = table.numbers(column, blank=blank)
+    table.refuse(np.abs(values) > 1 + _ROUNDING, column, "is below -1 or above 1.")
+    return values.clip(-1, 1)
 
 
 def _positions(table: Table, column: str, problem: Problem) -> Ints:

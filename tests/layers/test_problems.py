@@ -107,6 +107,7 @@ def test_a_graph_gives_its_own_chances(notes):
     [
         ",a,2,1\na,1,0,0.3\n2,0,1,0.5\n1,0.3,0.5,1\n",
         "id;1;2;a\n1;1;;\n2;0,5;1;\na;0,3;0;1\n",
+        ",a,2,1\na,1.0000000000000002,0,0.3\n2,0,1,0.5\n1,0.3,0.5,1\n",
         "first,second,rho\n1,2,0.5\nnode:a,link:1,0.3\ns,1,0.2\n",
     ],
 )
