@@ -48,7 +48,7 @@ def main() -> None:
     """Run the experiment."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=8)
-    parser.add_argument("--seconds", type=float, default=2, help="for each partition")
+    parser.add_argument("--seconds", type=float, default=1, help="for each partition")
     parser.add_argument("--tolerance", type=float, default=0.02)
     options, wins = parser.parse_args(), Counter[str]()
     for share in (0.1, 0.2, 0.5):
@@ -56,7 +56,7 @@ def main() -> None:
         parts = components_of(lifelines, None, {})
         found = curve(parts, options.tolerance)
         print(f"{share:.0%} interdependence:", *(f"D={d}: {r:.3f}," for d, r in found.items()))
-        for demand in sorted({1, min(found, key=lambda d: abs(found[d] - 0.5)), max(found)}):
+        for demand in sorted({1, min(found, key=lambda d: abs(found[d] - 0.5))}):
             gaps = {name: gap_after(options.seconds, parts, demand, name) for name in METHODS}
             wins[min(gaps, key=gaps.__getitem__)] += 1
             print(f"  gaps at D={demand}:", *(f"{name} {gap:.4f}" for name, gap in gaps.items()))

@@ -117,7 +117,7 @@ def _narrow(splits: Ints, box: int, low: State, high: State) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _chance(field: Floats, component: int, low: int, stop: int) -> float:
+def _chance(field: Floats, component: int, low: np.integer, stop: np.integer) -> float:
     total = 0.0
     for level in range(np.int64(low), np.int64(stop)):
         total += field[component, level]

@@ -139,7 +139,8 @@ class _Elements:
         for part, row, outcome in zip(damage.layout.part, rows, outcomes, strict=True):
             network, held, beneath = self._held_by(part)
             names = ("leak",) * len(STATES) if row["kind"] == "pipe" else STATES
-            capacities, behind = [self.capacity[held]], []
+            capacities = [self.capacity[held]]
+            behind: list[int] = []
             for state in np.flatnonzero(can_occur[outcome]):
                 share = 0.0 if state >= closed_at[part] else left[names[state]]
                 shares = np.where(beneath, float(state < COLLAPSE), share)

@@ -60,19 +60,24 @@ def turning_levels(oracle: Oracle, state: State) -> tuple[Ints, Ints]:
         least, most, floor = levels.copy(), levels.copy(), None
         on_cut = oracle.blocking()
         least[on_cut] = state[on_cut].astype(levels.dtype) + 1
-    for component in np.flatnonzero(least < most):
+    size, undecided = 1, np.zeros(len(levels), np.bool_)
+    while len(group := np.flatnonzero((least < most) & ~undecided)[:size]):
         trial = state.copy()
-        while least[component] < most[component]:
-            trial[component] = least[component] if verdict == WORKS else most[component] - 1
-            found = oracle.decide(trial, None if floor is None else np.minimum(floor, trial))
-            if found == UNKNOWN:
-                break
-            if found == WORKS:
-                most[component] = trial[component]
-            else:
-                least[component] = trial[component] + 1
-            if found == verdict == WORKS:  # A flow that fits this state spares others too.
-                most = np.minimum(most, oracle.carrying())
-            elif found == verdict:  # So does a cut that holds in it.
-                least = np.where(np.isin(np.arange(len(levels)), oracle.blocking()), least, levels)
+        trial[group] = least[group] if verdict == WORKS else most[group] - 1
+        found = oracle.decide(trial, floor)
+        # Most components decide nothing, so ever larger groups are tried while the verdict holds.
+        size = min(2 * size, len(levels)) if found == verdict else max(1, size // 4)
+        if found != verdict and len(group) > 1:
+            continue
+        if found == UNKNOWN:
+            undecided[group] = True
+        elif found == WORKS:
+            most[group] = trial[group]
+        else:
+            least[group] = trial[group].astype(levels.dtype) + 1
+        if found == verdict == WORKS:  # The flow of this trial spares others too.
+            most = np.minimum(most, oracle.carrying())
+        elif found == verdict:  # So does its cut.
+            on_cut, least, before = oracle.blocking(), levels.copy(), least
+            least[on_cut] = before[on_cut]
     return least, most

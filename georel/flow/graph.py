@@ -4,7 +4,7 @@ Each network has a vertex that feeds its sources and one that collects from its 
 with a limit or a need is an arc from its inlet to its outlet. Each need has a vertex of its own.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -117,7 +117,7 @@ def _arcs(model: Model, at: _Vertices) -> tuple[Ints, Ints, Floats, Ints]:
     wanted = model.need_node * model.n_networks + model.need_network
     need, feeding = _matches(wanted, stop * model.n_networks + carried)
     sources, customers = np.flatnonzero(model.supply > 0), np.flatnonzero(model.demand > 0)
-    groups = [
+    groups: list[tuple[Any, ...]] = [
         (at.inlet[at.split], at.outlet[at.split], model.capacity[at.split], at.split),
         *(
             (at.outlet[start[some]], ends, model.capacity[element[some]], element[some])

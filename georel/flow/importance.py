@@ -50,10 +50,10 @@ def importance(
 
     means = survey(_measure, oracles, levels, question, _ARCS)
     seen, seen_ok = np.split(means.value[:, 2:], 2, axis=1)
+    weight = seen.sum(axis=1, keepdims=True)
     # Only the states that a component decides make it covary with the system, so the noise of
     # all other states cancels.
-    seen = seen / seen.sum(axis=1, keepdims=True).clip(1e-300)
-    together = seen_ok - seen * seen_ok.sum(axis=1, keepdims=True)
+    together = (seen_ok - seen * seen_ok.sum(axis=1, keepdims=True) / weight) / weight
     ok, failed = (
         _shares(np.clip(estimate, joint[..., verdict], joint[..., verdict] + joint[..., OPEN]))
         for verdict, estimate in (

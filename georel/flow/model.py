@@ -54,4 +54,4 @@ class Model:
     @cached_property
     def total_demand(self) -> Floats:
         """Of each network's customers. Needs do not count."""
-        return np.bincount(self.node_network, self.demand, self.n_networks)
+        return np.bincount(self.node_network, self.demand, self.n_networks).astype(float)

@@ -1,5 +1,7 @@
 """The flow program on HiGHS. It is built once; a state changes only the bounds of its columns."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from scipy.sparse import coo_array, vstack
@@ -12,8 +14,8 @@ _VERDICTS = {
     highspy.HighsModelStatus.kOptimal: WORKS,
     highspy.HighsModelStatus.kInfeasible: FAILS,
 }
-_RELAXED = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
-_INTEGER = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+_RELAXED: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_INTEGER: dict[str, Any] = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 
 
 class Program:
@@ -34,8 +36,10 @@ class Program:
     def solve(self, capacity: Floats, required: Floats) -> tuple[int, Floats]:
         """The verdict, UNKNOWN if time runs out; and if it works, how far each switch runs."""
         highs = self._highs
-        lower = np.concatenate([np.zeros(len(capacity)), required, np.zeros(self._switches)])
-        upper = np.concatenate([capacity, required, np.ones(self._switches)])
+        lower = np.concatenate(
+            [np.zeros(len(capacity)), required, np.zeros(self._switches)], dtype=float
+        )
+        upper = np.concatenate([capacity, required, np.ones(self._switches)], dtype=float)
         highs.changeColsBounds(len(lower), self._columns, lower, upper)
         # The simplex solver's clock runs on from call to call; that of branch and cut does not.
         spent = 0.0 if self._integer else highs.getRunTime()

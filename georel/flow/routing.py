@@ -35,13 +35,10 @@ class Flows(NamedTuple):
 def flows_for(graph: Graph) -> Flows:
     """An empty flow."""
     arcs, vertices = len(graph.capacity), graph.first_vertex[-1]
-    return Flows(
-        *np.zeros((3, arcs)),
-        np.zeros(vertices),
-        np.zeros(arcs, np.bool_),
-        *np.zeros((2, vertices), np.int64),
-        np.zeros(arcs, np.int64),
-    )
+    capacity, free, flow = np.zeros((3, arcs))
+    via, queue = np.zeros((2, vertices), np.int64)
+    cut, later = np.zeros(arcs, np.bool_), np.zeros(arcs, np.int64)
+    return Flows(capacity, free, flow, np.zeros(vertices), cut, via, queue, later)
 
 
 @njit(cache=True, nogil=True)

@@ -14,7 +14,7 @@ from georel.flow.survey import Means, survey
 from georel.flow.switching import FAILS, RUNS, STOPPED, UNDECIDED, WORKS, balance, prepare, turn
 
 SHARING = (
-    "Needs come before customers, in the order listed, unless stopping a node is what lets every "
+    "Needs come before customers, in the nodes' order, unless stopping a node lets every "
     "threshold be met. Customers behind the same bottleneck then get equal shares of their demand. "
     "A customer is served if its share is at least the threshold's share of its network's demand."
 )
@@ -36,7 +36,7 @@ def shortfalls(oracles: Oracles, levels: Levels, question: Question) -> Means:
         short = np.zeros((2, model.n_nodes), np.bool_)
         for share, row in zip(shares, short, strict=True):
             _share_out(graph, flows, state, plan, share, model.node_network, row)
-        return short
+        return short.astype(float)
 
     return survey(measure, oracles, levels, question, _SERVICE_ARCS)
 

@@ -20,7 +20,8 @@ from georel.solvers.stopping import PILOT_BATCHES, Schedule, sample_until_narrow
 Measure = Callable[[Oracle, State, Floats], Floats]
 """Figures from 0 to 1 for one state, which was drawn from the given field."""
 
-_MOST_STATES = 10_000
+_ALL_ARCS = 4e6
+"""States × arcs up to which every state is visited."""
 _ARCS_PER_CALL = 300
 """Python's share of each max-flow, as a number of arcs."""
 _LEAST_BATCHES = 2
@@ -41,8 +42,10 @@ def survey(
     measure: Measure, oracles: Oracles, levels: Levels, question: Question, arcs: float
 ) -> Means:
     """Sample to the tolerance, or until the max-flows have been over so many `arcs` in all."""
-    if levels.single is not None and np.log(oracles.model.levels).sum() <= np.log(_MOST_STATES):
-        return _over_all(measure, oracles.mine(), levels.single)
+    oracle = oracles.mine()
+    size = len(oracle.graph.capacity) + _ARCS_PER_CALL
+    if levels.single is not None and np.log(oracle.model.levels).sum() <= np.log(_ALL_ARCS / size):
+        return _over_all(measure, oracle, levels.single)
     limits = intervals.of_fields if levels.single is None else intervals.of_worlds
 
     def work(index: int) -> Batch:
@@ -56,9 +59,8 @@ def survey(
         lower, upper = limits(tally)
         return float(np.maximum(tally.mean - lower, upper - tally.mean).max() / question.tolerance)
 
-    oracle = oracles.mine()
     before, first = oracle.effort, work(0)
-    cost = max(oracle.effort - before, 1) * (len(oracle.graph.capacity) + _ARCS_PER_CALL)
+    cost = max(oracle.effort - before, 1) * size
     most = max(_LEAST_BATCHES, int(arcs / cost))
     fixed = question.samples and max(_LEAST_BATCHES, math.ceil(question.samples / FIELDS_PER_BATCH))
     schedule = Schedule(min(PILOT_BATCHES, most), most, fixed and min(fixed, most))

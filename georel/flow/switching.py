@@ -102,7 +102,9 @@ def prepare(graph: Graph, flows: Flows, required: Floats, plan: Ints) -> Floats:
 
 
 @njit(cache=True, nogil=True)
-def turn(graph: Graph, flows: Flows, plan: Ints, own: Floats, switch: int, setting: int) -> None:
+def turn(
+    graph: Graph, flows: Flows, plan: Ints, own: Floats, switch: int, setting: np.integer
+) -> None:
     """Set a switch. What the flow then lacks, or has too much of, is left for `balance`."""
     change = int(setting == RUNS) - int(plan[switch] == RUNS)
     for need in range(graph.first_need[switch], graph.first_need[switch + 1]):

@@ -30,7 +30,7 @@ def level_columns(table: Table, ids: pd.Series) -> dict[str, object]:
     """`capacity`, `capacities` and `probabilities`: from lists, or a capacity and a chance."""
     capacity = amounts(table, table.find("capacity"), np.inf)
     levels, chances = np.full((2, len(table)), None, object)
-    if column := table.find("survival", "reliability", "failure"):
+    if column := _chance_column(table):
         rows = np.flatnonzero(~table.unknown(column))
         failure = table.take(rows).chances(column, complement=key(column) != "failure")
         for row, chance in zip(rows[failure > 0], failure[failure > 0], strict=True):
@@ -48,6 +48,20 @@ def level_columns(table: Table, ids: pd.Series) -> dict[str, object]:
             if len(listed) > 1:
                 levels[row], chances[row] = listed, odds
     return {"capacity": capacity, "capacities": levels, "probabilities": chances}
+
+
+def _chance_column(table: Table) -> str | None:
+    """A column that only looks like a chance is refused, lest its rows never fail in silence."""
+    stems, known = ("surviv", "reliab", "fail", "probab"), ("survival", "reliability", "failure")
+    found = [name for name in table.columns if key(name) in known]
+    alike = [name for name in table.columns if any(stem in key(name) for stem in stems)]
+    if len(found) > 1:
+        raise InputError(f"{table.name} has more than one chance ({some(found)}). Keep one.")
+    if alike and not found and not table.find("probabilities"):
+        raise InputError(
+            f"{table.name}: is '{alike[0]}' a chance? Name it survival, failure or probabilities."
+        )
+    return found[0] if found else None
 
 
 def _levels(place: str, capacities: str, probabilities: str) -> tuple[Floats, Floats]:

@@ -192,6 +192,8 @@ def _links(table: Table, nodes: pd.DataFrame, names: pd.DataFrame, notes: Notes)
         directed = table.booleans(column, blank=False)
     else:
         notes.assume(f"{table.name} has no `directed` column, so its links run both ways.")
+    if not table.find("capacity", "capacities"):
+        notes.warn(f"{table.name} has no `capacity` column, so its links have no limit.")
     turned = ~directed & (of_node[tail] != networks).to_numpy(bool)
     tail, head = np.where(turned, head, tail), np.where(turned, tail, head)
     problem = "is not in the link's network. A link starts in the network whose goods it carries."

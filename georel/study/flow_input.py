@@ -63,7 +63,7 @@ def read_lifelines(
     if isinstance(source, list) and source and isinstance(source[0], Given):
         networks = _built(source, notes, watcher)
         with stage("read", notes, watcher):
-            lifelines = lifelines_of(source[0].file.name, networks, settings.dependencies, notes)
+            lifelines = lifelines_of(some(networks, 9), networks, settings.dependencies, notes)
     else:
         notes.settings["model"] = notes.given["model"] = source
         with stage("read", notes, watcher):
@@ -87,7 +87,8 @@ def read_lifelines(
 
 
 def _built(tables: list[Given], notes: Notes, watcher: Watcher) -> dict[str, tuple[Network, str]]:
-    networks, record = {}, []
+    networks: dict[str, tuple[Network, str]] = {}
+    record = []
     for table in tables:
         table.allow_only((NetworkSettings,), "name", "layer")
         assert table.file is not None
@@ -142,7 +143,7 @@ def thresholds_for(lifelines: Lifelines, notes: Notes) -> Floats:
         if (amount := amount_of(text, total)) > total * (1 + 1e-9):
             raise InputError(
                 f"The threshold {name}={text} is above that network's total demand of "
-                f"{total:.10g}, so it could never be met. Give at most that, or a share such as 80%."
+                f"{total:.10g}. Give at most that, or a share such as 80%."
             )
         thresholds.append(min(amount, total))
     return np.array(thresholds)

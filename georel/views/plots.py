@@ -78,13 +78,14 @@ class _Plot:
         self._marks.append(f'<circle cx="{_x(x)}" cy="{_y(y)}" r="5" fill="{colour}"/>')
 
     def svg(self, title: str, across: str) -> str:
+        up = _text(-_y(0.5), 20, "Reliability of the system")
         return "\n".join(
             [
                 '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 640 400" role="img" '
                 f'font-family="sans-serif" font-size="13" fill="{_INK}">',
                 f'<title>{title}</title><rect width="640" height="400" fill="#fff"/>',
                 f'<g font-size="17" font-weight="bold">{_text(_LEFT, 26, title, "start")}</g>',
-                f'<g transform="rotate(-90)">{_text(-_y(0.5), 20, "Reliability of the system")}</g>',
+                f'<g transform="rotate(-90)">{up}</g>',
                 _text(_x(0.5), _BOTTOM + 40, across),
                 *self._marks,
                 "</svg>",

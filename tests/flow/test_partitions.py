@@ -1,5 +1,6 @@
 """The partitions, sampling and importance, against known answers and brute force."""
 
+from functools import cache
 from itertools import product
 from unittest.mock import Mock
 
@@ -116,10 +117,13 @@ def test_a_time_out_is_unknown_and_widens_the_limits(monkeypatch):
 
 
 @pytest.mark.parametrize("sampling", ["pooled", "stratified"])
-def test_intervals_cover_and_stay_inside_the_bounds(sampling):
+def test_intervals_cover_and_stay_inside_the_bounds(sampling, monkeypatch):
     parts = parts_of(case("tiny"))
     first, boxes, oracles = solve(parts, [1, 1], steps=2, sampling="none")
     assert first.upper - first.lower > 0.05
+    decide = oracles.mine().decide
+    remembered = cache(lambda levels: decide(np.frombuffer(levels, np.uint8).copy()))
+    monkeypatch.setattr(oracles.mine(), "decide", lambda state: remembered(state.tobytes()))
     found = [
         reliability(
             boxes,
@@ -137,7 +141,7 @@ def test_intervals_cover_and_stay_inside_the_bounds(sampling):
 def test_sampled_importance_is_near_the_exact(monkeypatch):
     parts = parts_of(case("tiny"))
     exact = ranks_of(parts, *solve(parts, [1, 2], tolerance=0))
-    monkeypatch.setattr("georel.flow.survey._MOST_STATES", 1)
+    monkeypatch.setattr("georel.flow.survey._ALL_ARCS", 1)
     sampled = ranks_of(parts, *solve(parts, [1, 2], steps=0), samples=2000)
     assert sampled.samples >= 2000
     assert (

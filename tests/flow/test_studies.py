@@ -32,7 +32,18 @@ def command(monkeypatch, *words):
 
 def test_the_command_writes_a_result_that_repeats(monkeypatch, capsys):
     model = CASES / "rails_objective_trap/model.json"
-    flags = "--threshold power=1 --threshold water=1 --method issp --tolerance 0 --out a".split()
+    flags = [
+        "--threshold",
+        "power=1",
+        "--threshold",
+        "water=1",
+        "--method",
+        "issp",
+        "--tolerance",
+        "0",
+        "--out",
+        "a",
+    ]
     assert command(monkeypatch, "flow", model, *flags) == 0
     assert "reliability 0.8100" in capsys.readouterr().out
     assert command(monkeypatch, "flow", "a/study.toml", "--threshold", "water=0", "--out", "b") == 0
@@ -182,7 +193,7 @@ def test_a_faulty_model_gets_a_message(part, change, message):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"threshold": "power=1.5"}, "above that network's total demand of 1,"),
+        ({"threshold": "power=1.5"}, "above that network's total demand of 1. Give"),
         ({"threshold": "gas=1"}, "no network 'gas'. It has power, water"),
         ({"threshold": "power=-1"}, "not an amount"),
         ({"threshold": ["power=1", "Power=0"]}, "twice"),
@@ -202,6 +213,13 @@ def test_other_json_gets_a_message(text):
     Path("model.json").write_text(text)
     with pytest.raises(georel.InputError, match=r"model\.json"):
         georel.assess_flow("model.json")
+
+
+def test_a_misnamed_chance_is_not_ignored():
+    content = plants()
+    content["nodes"][0]["p_fail"] = 0.1
+    with pytest.raises(georel.InputError, match="is 'p_fail' a chance"):
+        georel.assess_flow(content)
 
 
 def test_a_model_in_which_nothing_fails():
