@@ -13,7 +13,11 @@ Row = tuple[int, list[str]]
 
 _QUOTED = re.compile(r"""(?<![^,\n])(?:"(?:[^"]|"")*"|'([^\n]*?)' *)(?![^,\n])""")
 _GUARD = re.compile(r"^'(?=[-=+@].*(?<!')$)")
-"""The apostrophe that keeps a spreadsheet from running text as a formula."""
+
+
+def unguarded(cell: str) -> str:
+    """A cell without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return _GUARD.sub("", cell)
 
 
 def declared_delimiter(text: str) -> tuple[str | None, str]:
@@ -68,6 +72,6 @@ def rows_of(text: str, delimiter: str, *, strict: bool = False) -> Iterator[Row]
         if formulas:
             cells = [re.sub(r'^="(.*)"$', r"\1", cell) for cell in cells]
         if guarded:
-            cells = [_GUARD.sub("", cell) for cell in cells]
+            cells = list(map(unguarded, cells))
         if any(cells):
             yield number, cells

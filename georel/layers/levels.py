@@ -26,7 +26,7 @@ def read_levels(roles: Roles, implied: Ints | int = 0) -> Ints:
 
     column = roles.column("level", "layer", "level", "z_level", fits=holds_levels)
     if column is None:
-        return np.zeros(len(table), int) + implied
+        return np.full(len(table), implied, int)
     stated = levels(column)
     if "level" in roles.named:
         table.refuse(np.isnan(stated) & ~table.unknown(column), column, "is not a level, like 1.")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from georel.layers.columns import cell_text
-from georel.layers.delimited import Row
+from georel.layers.delimited import Row, unguarded
 from georel.layers.files import check_rows, check_zip, reading
 
 
@@ -46,7 +46,7 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, datetime.datetime):
         return value.isoformat().removesuffix("T00:00:00")
-    text = cell_text(value).strip()
+    text = unguarded(cell_text(value).strip())
     if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
         return text.zfill(len(cell.number_format))
     return text

@@ -177,3 +177,8 @@ def test_a_lone_id_after_an_empty_row_is_data(write, notes):
 def test_text_that_was_guarded_against_formulas_reads_back_as_it_was(write, notes):
     table = read_table(write("a.csv", "id|n\n'-2; 001|1\n'=3|2\n'-quoted'|3\n's|4\n"), notes)
     assert table.text("id").tolist() == ["-2; 001", "=3", "'-quoted'", "'s"]
+
+
+def test_guarded_text_also_reads_back_from_a_workbook(tmp_path, notes):
+    pd.DataFrame({"id": ["'=3"], "n": [1]}).to_excel(tmp_path / "a.xlsx", index=False)
+    assert read_table(tmp_path / "a.xlsx", notes).text("id").tolist() == ["=3"]
