@@ -139,14 +139,19 @@ def match_lines(graph: Graph, passes: pd.DataFrame, reach: float, widen: float =
     abreast = is_best | (passes["ahead_m"].abs() < passes["half_m"])
     spanned = np.abs(dot(apart, axis)) <= passes["half_m"]
     carried = near & abreast & ~passes["under"] & ~graph.column("bridge")[passes["span"]]
+    # With nothing to tell which is on top, only the narrow reading trusts the nearer line.
+    across = near & ~along & spanned
+    trusts_nearer = widen < 1
     carried &= np.select(
-        [best["over"], best["under"]], [along & ~passes["named_other"], ~along], along | spanned
+        [best["over"], best["under"]],
+        [along & ~passes["named_other"], ~along],
+        along if trusts_nearer else along | across,
     )
     beneath = ~carried & abreast & ~graph.column("tunnel")[passes["span"]]
     beneath &= np.select(
         [best["over"], best["under"]],
         [~along & ((near & passes["under"]) | (spanned & passes["road_under"])), along & near],
-        False,
+        across & (passes["ahead_m"] == 0) & trusts_nearer,
     ) | (best["under"] & passes["under"] & (passes["distance_m"] <= passes["half_m"]))
     passes["evidence"] = np.select(
         [best["over"], best["under"]], ["name", "road beneath"], "distance"

@@ -200,3 +200,12 @@ def test_levels_alone_tell_the_road_carried_from_the_road_beneath(levels, over, 
     network = build(lines(*OVERPASS, level=levels), bridges=records((500, 2)))
     assert taken(network, "p0") == {over: 30}
     assert list(taken(network, "p0", beneath=True)) == [under]
+
+
+def test_an_overpass_with_no_evidence_closes_both_roads_and_is_doubtful():
+    network = build(lines(*OVERPASS), None, records((505, 0)))
+    (narrow,) = (r.asset_links for r in network.readings)
+    assert set(taken(network, "p0")) == {"a", "b"}
+    assert set(taken(network, "p0", asset_links=narrow)) == {"a"}
+    assert set(taken(network, "p0", beneath=True, asset_links=narrow)) == {"b"}
+    assert network.bridge_matches["doubtful"].all()
