@@ -11,6 +11,7 @@ from georel.core.settings.network import NetworkSettings
 from georel.layers.model import Layers
 from georel.network.assets import asset_links, claimed_spans
 from georel.network.bridges import READINGS, Structures, find_structures
+from georel.network.carriageways import report_unfed_carriageways
 from georel.network.direction import arcs_of, point_from_sources, supplied_nodes
 from georel.network.drawing import SURE_M
 from georel.network.graph import Graph
@@ -30,6 +31,8 @@ def build_network(layers: Layers, settings: NetworkSettings, notes: Notes) -> Ne
     graph, on_deck = _split_at_abutments(topology.graph, structures.claims)
     at_nodes = replace(layers, facilities=structures.other_facilities)
     graph, placed = place_points(graph, on_deck, at_nodes, settings, notes)
+    if layers.lines.kind == "road":
+        report_unfed_carriageways(graph, placed.source_nodes, inbound, notes)
     graph, arcs, reversed_m = _directed(graph, placed.source_nodes, settings, notes)
 
     columns = node_columns(graph, placed, layers.lines)

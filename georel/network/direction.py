@@ -74,7 +74,7 @@ def point_from_sources(
     """
     if not len(sources):
         raise InputError("--direction from-sources needs sources. Give --sources or --source.")
-    distance = np.round(_path_lengths(n_nodes, arcs, sources, inbound), 3)
+    distance = np.round(path_lengths(n_nodes, arcs, sources, inbound), 3)
     rank = np.argsort(np.argsort(distance, kind="stable"))
     away = np.sign(rank[arcs["head"]] - rank[arcs["tail"]]) * (-1 if inbound else 1)
     arcs = arcs.assign(oneway=np.where(arcs["oneway"] == 0, away, arcs["oneway"]))
@@ -83,7 +83,8 @@ def point_from_sources(
     return arcs[~(leads_back & (cycle[arcs["tail"]] == cycle[arcs["head"]]))]
 
 
-def _path_lengths(n_nodes: int, arcs: pd.DataFrame, sources: Ints, inbound: bool) -> Floats:
+def path_lengths(n_nodes: int, arcs: pd.DataFrame, sources: Ints, inbound: bool) -> Floats:
+    """Each node's metres from the nearest source, the way that supply can pass."""
     tail, head, row = supply_arcs(arcs, inbound)
     # No arc is free, so that every supplied node lies strictly beyond the one that feeds it.
     metres = np.maximum(arcs["length_m"].to_numpy()[row], SHORTEST_M)

@@ -86,3 +86,13 @@ def test_a_source_takes_the_carriageway_that_leads_into_town():
     network = build(lines(*streets, outbound, inbound, oneway=[0, 0, 0, 0, 1, 1]), [(4000, 5)])
     assert network.nodes["source"][node_at(network, 4000, 20)]
     assert "one-way" in found(network, "source")["message"].iloc[0]
+
+
+def test_a_source_on_one_side_of_a_divided_road_names_the_source_for_the_other():
+    drawn = lines([*MAIN, (10_000, 35), (0, 35)], kind="road", oneway=0)
+    one_side = build(drawn, [(100, 0)])
+    lon, lat = degrees(100, 35)
+    assert f"--source {lon:.7f},{lat:.7f}" in one_side.notes.warnings[-1]
+    assert found(one_side, "near miss")["distance_m"].tolist() == pytest.approx([35], abs=0.01)
+    assert found(build(drawn, [(100, 0), (100, 35)]), "near miss").empty
+    assert found(build(drawn, [(9000, 0)]), "near miss").empty
