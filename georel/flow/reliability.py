@@ -212,4 +212,6 @@ class _Sampler:
         return self._single is not None and self._settings.sampling == "pooled"
 
     def _limits(self, tally: Tally) -> tuple[Floats, Floats]:
-        return (intervals.of_worlds if self._is_binomial else intervals.of_fields)(tally)
+        # A few batches say little of their spread; binomial limits err on the wide side for strata.
+        few = self._single is not None and tally.batches < PILOT_BATCHES
+        return (intervals.of_worlds if self._is_binomial or few else intervals.of_fields)(tally)
