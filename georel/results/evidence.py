@@ -53,10 +53,12 @@ def effective_sample_size(estimate: Updated, counted: Bools) -> int | None:
 
 
 def diagnosis_table(components: pd.DataFrame, columns: Mapping[str, Floats]) -> pd.DataFrame:
-    """diagnosis.csv: the likeliest culprits first."""
+    """diagnosis.csv: first the components on which the system's state tells most."""
     own = [name for name in ("kind", "id", "failure", _POSTERIOR[0]) if name in components]
     table = pd.DataFrame(components[own]).assign(**columns)
-    order = np.argsort(-columns["failure_if_system_failed"].round(12), kind="stable")
+    failed = columns["failure_if_system_failed"]
+    telling = failed - np.nan_to_num(columns["failure_if_system_works"])
+    order = np.argsort(-telling.round(12), kind="stable")
     return table.iloc[order].reset_index(drop=True)
 
 

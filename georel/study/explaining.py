@@ -1,5 +1,7 @@
 """Says why the targets fail: their likeliest cuts, and the forward and backward tables."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from georel.core.chances import Chances
@@ -10,6 +12,7 @@ from georel.core.question import Question
 from georel.core.system import System
 from georel.decisions.evidence import Reports
 from georel.decisions.evidence.diagnosis import Cuts, conditionals
+from georel.decisions.evidence.exactly import MEMORY_SHARES
 from georel.results.evidence import cut_table, diagnosis_table
 from georel.study.observing import Names
 from georel.study.stages import Watcher, stage
@@ -55,6 +58,8 @@ def explain(
     tables = {"cuts": cut_table(cuts, names.components, names.component_rows)}
     if estimate.guarantee != "exact" or len(nodes) < len(targets):
         return tables
+    if estimate.method != "bayes":
+        question = replace(question, memory=question.memory // MEMORY_SHARES)
     try:
         with stage("diagnosis", notes, watcher):
             columns = conditionals(system, chances, reports, question, estimate.method, _SECONDS)

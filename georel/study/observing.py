@@ -46,6 +46,11 @@ def update_for(system: System, prior: Chances, reports: Reports, seed: int, note
     update = Update(system, prior, reports, seed)
     if isinstance(prior, SuppliedChances) and (fields := update.chances.listed()) is not None:
         fitting = effective(fields.weight)
+        if reports.on_supply:
+            notes.warn(
+                f"The answer rests on those of the {prior.levels.count:,} given fields that fit "
+                "the reports on supply, which may be few. Check it with more fields."
+            )
         if fitting < min(_FEWEST_FIELDS, prior.levels.count / 2):
             notes.warn(
                 f"In effect only {fitting:.1f} of the {prior.levels.count:,} given fields fit the "

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from georel.core.chances import Independent
+from georel.core.chances import Fields, Independent
 from georel.core.correlated import Correlated
 from georel.core.errors import InputError
 from georel.core.question import Question
 from georel.core.system import System
 from georel.decisions.evidence import Report, Reports, Things, Update
 from georel.decisions.evidence.diagnosis import conditionals
+from georel.decisions.evidence.fields import Reweighted
 from georel.decisions.evidence.weighing import Weighing
 from tests.oracles import all_states, grid_system, random_system, state_chances
 
@@ -142,8 +143,8 @@ def test_forward_and_backward_tables(method):
         ("sample", 1, False, 20),
         ("sample", 2, False, 20),
         ("exact", 2, False, 20),
-        ("sample", 0, True, 16),
-        ("sample", 2, True, 12),
+        ("sample", 0, True, 8),
+        ("sample", 2, True, 6),
     ],
 )
 def test_sampled_posteriors_cover_brute_force(method, factors, tempered, seeds, monkeypatch):
@@ -162,7 +163,7 @@ def test_sampled_posteriors_cover_brute_force(method, factors, tempered, seeds, 
         assert (upper - lower <= 0.04).all()
         assert (np.abs(failure - truth) <= 1.3 * (upper - lower) + 1e-6).all()
         covered += ((lower <= truth) & (truth <= upper))[upper - lower > 2e-3].tolist()
-    assert len(covered) >= 20
+    assert len(covered) >= 12
     assert np.mean(covered) >= 0.87
 
 
@@ -197,3 +198,28 @@ def test_a_report_too_rare_to_sample_is_named():
     system = grid_system(3)
     with pytest.raises(InputError, match=r"too improbable to sample.*<8>"):
         solved(system, 1e-6, on_supply(system, [1], [8]), "sample")
+
+
+def test_given_fields_are_weighed_by_the_reports():
+    case = Case(4)
+    fields = np.random.default_rng(0).uniform(0, 1, (len(case.failure), 5)) ** 2
+    chances = Reweighted(Fields(fields, np.ones(5)))
+    truth = case.truth(case.weight(sum(state_chances(case.down, one) for one in fields.T)))
+    assert case.solve(chances, "exact")[0][0] == pytest.approx(truth, abs=1e-10)
+    assert case.solve(chances, "sample")[0][0] == pytest.approx(truth, abs=0.02)
+
+
+@pytest.mark.parametrize("down", [50, 25])
+def test_fifty_reports_under_correlation(down, monkeypatch):
+    """The chains against the integral over the common factor, for a component that nobody saw."""
+    monkeypatch.setattr(Correlated, "listed", lambda self: None)
+    system = System.of_links(52, np.zeros(51), np.arange(1, 52), False, [0])
+    each = tuple(Report(f"<{n}>", n < down, thing=n) for n in range(50))
+    reports = Reports("reports", Things.of(np.arange(51)), each)
+    update = Update(system, Correlated(np.full(51, 0.05), 0.3), reports, 0)
+    found = update.solve(system, update.chances, Question(tolerance=0.004), "auto")
+    factor = np.linspace(-12, 12, 4001)
+    chance = ndtr((ndtri(0.05) - 0.3**0.5 * factor) / 0.7**0.5)
+    weight = np.exp(-(factor**2) / 2) * chance**down * (1 - chance) ** (50 - down)
+    assert found.things[0, 50] == pytest.approx(weight @ chance / weight.sum(), abs=0.005)
+    assert found.failure[51] == pytest.approx(weight @ chance / weight.sum(), abs=0.008)

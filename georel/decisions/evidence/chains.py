@@ -4,6 +4,7 @@ A step is preconditioned Crank-Nicolson (Cotter and others 2013). It leaves the 
 prior as it is, so only the likelihood decides whether it is taken.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -20,7 +21,7 @@ _MOST_STEPS = 2048
 
 
 class Chains:
-    """Normals × chains, which walk side by side."""
+    """Normals × chains, in single precision, which walk side by side."""
 
     def __init__(
         self, normals: Floats, log_likelihood: LogLikelihood, rng: np.random.Generator
@@ -37,7 +38,7 @@ class Chains:
         """Walk a little, and tune the stride."""
         for _ in range(_STEPS_PER_POWER):
             taken = self.step(self.stride(), power)
-            self._scale = min(self._scale * np.exp(taken - _TAKEN), 10.0)
+            self._scale = min(self._scale * math.exp(taken - _TAKEN), 10.0)
 
     def stride(self) -> Floats:
         """Normals × 1: shorter where the chains lie closer together."""
@@ -45,7 +46,7 @@ class Chains:
 
     def step(self, stride: Floats, power: float = 1.0) -> float:
         """Offer each chain one step; gives the share that took it."""
-        fresh = self._rng.standard_normal(self.normals.shape)
+        fresh = self._rng.standard_normal(self.normals.shape, np.float32)
         offered = np.sqrt(1 - stride**2) * self.normals + stride * fresh
         score = self._log_likelihood(offered)
         taken = power * (self.score - score) <= self._rng.standard_exponential(len(score))

@@ -15,6 +15,8 @@ from georel.solvers.bounding import field_count
 from georel.solvers.exact.watching import Watch
 from georel.solvers.stopping import FEWEST_BATCHES, PILOT_BATCHES, Schedule
 
+MEMORY_SHARES = 8
+"""A diagram that nobody asked for gets one of these, so that a low forecast costs little."""
 _MOST_WATCHED = 24
 _MOST_TARGETS = 8
 """With more, the chance that all are supplied is left to sampling."""

@@ -89,10 +89,12 @@ class Conditioned(Chances):
         kept = variances > _NEGLIGIBLE_VARIANCE
         self._whiten = (axes[:, kept] / np.sqrt(variances[kept])).T
         self._spread = (covariance @ self._whiten.T).astype(np.float32)
-        self._root = axes[:, kept] * np.sqrt(variances[kept])
+        self._root = (axes[:, kept] * np.sqrt(variances[kept])).astype(np.float32)
 
         rng = np.random.default_rng([seed, _STREAM])
-        pool = Chains(rng.standard_normal((kept.sum(), _POOL)), self._log_likelihood, rng)
+        pool = Chains(
+            rng.standard_normal((kept.sum(), _POOL), np.float32), self._log_likelihood, rng
+        )
         if temper(pool, rng)[0] <= IMPOSSIBLE:
             raise self._unexplained(reports, pool)
         self._stride = pool.stride()

@@ -5,22 +5,18 @@ the reports' chance. That is right however slowly the worlds mix: slow mixing sh
 between the islands, and so as wider limits.
 """
 
-from typing import Protocol
-
 import numpy as np
+from numba import njit
 
-from georel.core.arrays import Floats, Ints, Words
-from georel.core.chances import FIELDS_PER_BATCH, Chances
+from georel.core.arrays import Bools, Floats, Ints, Words
 from georel.core.question import Question
-from georel.decisions.evidence.fields import Conditioned
+from georel.decisions.evidence.grounds import WORDS, WORLDS, Ground
 from georel.decisions.evidence.ratios import Means, Sums, sample_means
 from georel.decisions.evidence.reports import IMPOSSIBLE, Report
 from georel.decisions.evidence.scoring import Scorer
 from georel.decisions.evidence.tempering import temper
 from georel.solvers.stopping import Schedule
 
-_WORDS = 4
-WORLDS = _WORDS * FIELDS_PER_BATCH
 _ROUNDS_PER_POWER = 4
 _SHARES = (0.5, 0.25, 0.12, 0.12, 0.06, 0.06, 0.06, 0.06, 0.03, 0.03, 0.03, 0.03)
 """Of the components, redrawn together in each move of a round."""
@@ -29,138 +25,106 @@ _LOOKS = 8
 """Times that an island is counted, with moves between, once it has reached the posterior."""
 _PILOTS = 3
 _FEWEST_ISLANDS = 24
-_MOST_WORK = 3e10
+_MOST_WORK = 1e10
 """Component-worlds × powers at which an unreachable tolerance is given up: a few minutes."""
 _STREAM = 0x15
 
 
-class Ground(Protocol):
-    """The fields under the worlds, as rows × worlds of whatever fixes them."""
-
-    varies: bool
-
-    def start(self, seed: int) -> Floats:
-        """Fields given the reports on components."""
-
-    def near(self, fields: Floats, stride: float, seed: int) -> Floats:
-        """Fields to offer, by a move that leaves their prior as it is."""
-
-    def read(self, fields: Floats) -> tuple[Floats, Floats]:
-        """Components × worlds of chances, and the log-likelihood that `near` leaves out."""
-
-
-class NormalGround:
-    """Noise, which can move by small steps."""
-
-    varies = True
-
-    def __init__(self, chances: Conditioned) -> None:
-        self._chances = chances
-
-    def start(self, seed: int) -> Floats:
-        """Noise from its posterior."""
-        return np.hstack([self._chances.draw(seed, index) for index in range(_WORDS)])
-
-    def near(self, fields: Floats, stride: float, seed: int) -> Floats:
-        """A Crank-Nicolson step."""
-        fresh = np.hstack([self._chances.noise.draw(seed, index) for index in range(_WORDS)])
-        return (1 - stride**2) ** 0.5 * fields + stride * fresh
-
-    def read(self, fields: Floats) -> tuple[Floats, Floats]:
-        """The likelihood is that of the reports on components."""
-        failure, seen = self._chances.prior(fields), self._chances.seen
-        likelihood = seen.log_likelihood(failure[seen.components])
-        return seen.update(failure), likelihood
-
-
-class ListedGround:
-    """Fields that can only be drawn afresh. Each is held as its chances."""
-
-    def __init__(self, chances: Chances) -> None:
-        listed = chances.listed()
-        self._chances, self.varies = chances, listed is None or len(listed.weight) > 1
-
-    def start(self, seed: int) -> Floats:
-        """Drawn by weight."""
-        return np.hstack([self._chances.batch(seed, index).failure for index in range(_WORDS)])
-
-    def near(self, fields: Floats, stride: float, seed: int) -> Floats:
-        """New fields."""
-        return self.start(seed)
-
-    def read(self, fields: Floats) -> tuple[Floats, Floats]:
-        """The weights already hold the likelihood."""
-        return fields, np.zeros(WORLDS)
-
-
 class Island:
-    """In each world, a component fails where its own uniform number is below its chance."""
+    """Worlds, one to a bit, each with a field of its own."""
 
     def __init__(self, scorer: Scorer, ground: Ground, rng: np.random.Generator) -> None:
         self._scorer, self._ground, self._rng = scorer, ground, rng
         self._fields = ground.start(self._seed())
         self._failure, self._fit = ground.read(self._fields)
-        self._luck = rng.random(self._failure.shape)
-        self.up, self.reached = scorer.layout.blank(_WORDS)
-        self.score = self._try(slice(len(self._luck)), self._luck, self._failure)
+        self.up, self.reached = scorer.layout.blank(WORDS)
+        _redraw(self.up, np.arange(len(self._failure)), self._failure, self._seed())
+        self.score = self.log_likelihoods().sum(axis=0)
 
     def keep(self, which: Ints) -> None:
         """Replace the worlds by copies of these."""
         if self._ground.varies:
             self._fields, self._fit = self._fields.take(which, axis=1), self._fit[which]
             self._failure = self._failure.take(which, axis=1)
-        self._luck = self._luck.take(which, axis=1)
-        self.score = self._try(slice(len(self._luck)), self._luck, self._failure)
+        bits = np.unpackbits(self.up.view(np.uint8), axis=1, bitorder="little")
+        self.up, self.score = _packed(bits.take(which, axis=1)), self.score[which]
 
     def mix(self, power: float) -> None:
         """Redraw some components at a time, and move the fields."""
-        for _ in range(_ROUNDS_PER_POWER):
+        count = len(self._failure)
+        for turn in range(_ROUNDS_PER_POWER):
             for share in _SHARES:
-                self._redraw(share, power)
-            if self._ground.varies:
+                rows = self._rng.choice(count, int(np.ceil(share * count)), replace=False)
+                before = self.up.copy()
+                _redraw(self.up, rows, self._failure, self._seed())
+                self._judge(before, power, 0.0)
+            if self._ground.varies and turn % 2:
                 self._shift(float(self._rng.choice(_STRIDES)), power)
 
     def log_likelihoods(self) -> Floats:
         """Reports × worlds. It brings `reached` up to date as well."""
         return self._scorer.log_likelihoods(self.up, self.reached)
 
-    def _redraw(self, share: float, power: float) -> None:
-        count = len(self._luck)
-        rows = self._rng.choice(count, int(np.ceil(share * count)), replace=False)
-        luck, before = self._rng.random((len(rows), WORLDS)), self.up[rows]
-        taken = self._judge(self._try(rows, luck, self._failure[rows]), power, 0.0, rows, before)
-        self._luck[rows] = np.where(taken, luck, self._luck[rows])
-
     def _shift(self, stride: float, power: float) -> None:
         fields = self._ground.near(self._fields, stride, self._seed())
-        failure, fit = self._ground.read(fields)
-        rows = slice(len(failure))
-        before = self.up[rows].copy()
-        taken = self._judge(
-            self._try(rows, self._luck, failure), power, fit - self._fit, rows, before
-        )
-        for own, offered in ((self._fields, fields), (self._failure, failure), (self._fit, fit)):
-            np.copyto(own, offered, where=taken)
+        (failure, fit), before = self._ground.read(fields), self.up.copy()
+        _carry(self.up, self._failure, failure, self._seed())
+        taken = self._judge(before, power, fit - self._fit)
+        self._fields = np.where(taken, fields, self._fields)
+        self._failure = np.where(taken, failure, self._failure)
+        self._fit = np.where(taken, fit, self._fit)
 
-    def _try(self, rows: Ints | slice, luck: Floats, failure: Floats) -> Floats:
-        self.up[rows] = _packed(luck >= failure)
-        return self.log_likelihoods().sum(axis=0)
-
-    def _judge(
-        self, score: Floats, power: float, gain: Floats | float, rows: Ints | slice, before: Words
-    ) -> np.ndarray:
-        """Metropolis' rule: which worlds take the move. The others get their rows back."""
+    def _judge(self, before: Words, power: float, gain: Floats | float) -> Bools:
+        """Metropolis' rule: which worlds take the move. The others go back to what they were."""
+        score = self.log_likelihoods().sum(axis=0)
         taken = power * (self.score - score) - gain <= self._rng.standard_exponential(WORLDS)
         self.score = np.where(taken, score, self.score)
-        self.up[rows] = before ^ ((before ^ self.up[rows]) & _packed(taken))
+        self.up = before ^ ((before ^ self.up) & _packed(taken))
         return taken
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**62))
 
 
-def _packed(bits: np.ndarray) -> Words:
-    return np.ascontiguousarray(np.packbits(bits, axis=-1, bitorder="little")).view(np.uint64)
+def _packed(bits: Bools | Ints) -> Words:
+    return np.packbits(bits, axis=-1, bitorder="little").view(np.uint64)
+
+
+@njit(inline="always")
+def _uniform(number: int) -> float:
+    """SplitMix64: a number in [0, 1) for each whole number."""
+    word = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@njit(cache=True, nogil=True)
+def _redraw(up: Words, rows: Ints, failure: Floats, seed: int) -> None:
+    """Draw some components' states afresh."""
+    for row in rows:
+        for lane in range(WORDS):
+            word = np.uint64(0)
+            for bit in range(64):
+                world = 64 * lane + bit
+                works = _uniform(seed + row * WORLDS + world) >= failure[row, world]
+                word |= np.uint64(works) << np.uint64(bit)
+            up[row, lane] = word
+
+
+@njit(cache=True, nogil=True)
+def _carry(up: Words, failure: Floats, offered: Floats, seed: int) -> None:
+    """Take the states over to other chances, changing as few as may be."""
+    for row in range(len(failure)):
+        for lane in range(WORDS):
+            word = np.uint64(0)
+            for bit in range(64):
+                world = 64 * lane + bit
+                chance, luck = failure[row, world], _uniform(seed + row * WORLDS + world)
+                worked = (up[row, lane] >> np.uint64(bit)) & np.uint64(1)
+                luck = chance + luck * (1.0 - chance) if worked else luck * chance
+                word |= np.uint64(luck >= offered[row, world]) << np.uint64(bit)
+            up[row, lane] = word
 
 
 class Islands:
@@ -190,7 +154,7 @@ class Islands:
             return None
         question, layout = self._question, self._scorer.layout
         size = (layout.n_rows + len(layout.arc_head) + 500) * WORLDS * (len(self._powers) + _LOOKS)
-        most = max(2 * _FEWEST_ISLANDS, int(_MOST_WORK / size / (1 + 2 * self._ground.varies)))
+        most = max(_FEWEST_ISLANDS, int(_MOST_WORK / size / (1 + 2 * self._ground.varies)))
         fixed = question.samples and max(_FEWEST_ISLANDS, -(-question.samples // self.per_batch))
         schedule = Schedule(_FEWEST_ISLANDS, most, fixed)
         return sample_means(self._sums, schedule, question, self._scorer.n_nodes)

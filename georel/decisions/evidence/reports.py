@@ -155,7 +155,8 @@ class Supply:
         """The nodes of each report in turn."""
         self._starts = np.cumsum([0, *map(len, groups)])[:-1]
         logs = np.reshape([report.log_likelihood for report in self.reports], (-1, 2))
-        self._if_down, self._if_up = logs.T[:, :, None]
+        self._if_down: Floats = logs[:, :1]
+        self._if_up: Floats = logs[:, 1:]
 
     def log_likelihoods(self, lost: Bools) -> Floats:
         """Reports × worlds, from `nodes` × worlds that are true where the node is cut off."""

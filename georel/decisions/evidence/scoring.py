@@ -11,7 +11,9 @@ from georel.decisions.evidence.reports import Supply, Things
 from georel.solvers.sample.count import world_losses
 from georel.solvers.sample.spread import Layout
 
-_ZEROS = 1.0 - np.unpackbits(np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little")
+_ZEROS: Floats = 1.0 - np.unpackbits(
+    np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little"
+)
 """Bits × bytes: 1 where the byte has a 0."""
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from georel.batches.run import Deadline
 from georel.core.arrays import Floats
 from georel.core.chances import FIELDS_PER_BATCH, Chances
 from georel.core.errors import InputError, TooLargeError
@@ -14,9 +15,10 @@ from georel.core.estimate import Chance, Estimate
 from georel.core.question import Question
 from georel.core.system import System
 from georel.decisions.evidence.conflicts import check_supply, conflict
-from georel.decisions.evidence.exactly import exact_means, over_fields
+from georel.decisions.evidence.exactly import MEMORY_SHARES, exact_means, over_fields
 from georel.decisions.evidence.fields import Conditioned, informed
-from georel.decisions.evidence.islands import Ground, Islands, ListedGround, NormalGround
+from georel.decisions.evidence.grounds import Ground, ListedGround, NormalGround
+from georel.decisions.evidence.islands import Islands
 from georel.decisions.evidence.noise import noise_of
 from georel.decisions.evidence.ratios import Means, Sums, sample_means
 from georel.decisions.evidence.reports import Reports, Supply
@@ -88,9 +90,9 @@ class Update:
             note = "The reports are too improbable to sample, so the loss has no percentiles"
             note += " and the targets together no reliability." if lacks_system else "."
             return replace(estimate, warnings=(*estimate.warnings, note))
-        if not lacks_system:
-            return replace(estimate, losses=sampled.losses)
-        return front.with_sampled_system(estimate, sampled, question)
+        if lacks_system:
+            estimate = front.with_sampled_system(estimate, sampled, question)
+        return replace(estimate, losses=sampled.losses)
 
     def _things_alone(self, question: Question) -> Means:
         """The things' chances, where the fields hold all that is known."""
@@ -110,47 +112,48 @@ class Update:
     def _given_supply(
         self, whole: System, method: str, small: Contracted, question: Question
     ) -> Estimate:
-        system, supply = small.system, Supply(self.reports, small.node_of)
-        if method not in ("auto", "exact", "sample", "bayes"):
-            raise InputError(
-                f"--method {method} cannot take this problem: it takes reports on components, but "
-                "not on supply or on the system. Use --method auto, exact or sample."
-            )
-        reason = ""
         if method == "auto":
-            method, reason = self._choose(question)
-        if method != "sample":
-            try:
-                means = self._exactly(method, system, supply, question, patient=not reason)
-            except TooLargeError as error:
-                if not reason:
-                    raise TooLargeError(
-                        f"--method {method} cannot take this problem: {error}. Use --method "
-                        f"{'sample' if method == 'exact' else 'auto'}."
-                    ) from None
-                reason = f"{error}, so the answer is sampled."
-            else:
-                if means is None:
-                    raise conflict(self.reports, partial(self._has_a_chance, whole, question))
-                samples = means.batches * FIELDS_PER_BATCH
-                return self._estimate(means, system, method, reason, samples, {})
-        return self._sample(system, supply, question, reason)
+            return self._automatically(whole, small, question)
+        if method == "sample":
+            return self._sample(small, question)
+        try:
+            if method not in ("exact", "bayes"):
+                raise TooLargeError(
+                    "it takes reports on components, but not on supply or on the system"
+                )
+            return self._exactly(whole, small, question, method, question.time_limit or np.inf)
+        except TooLargeError as error:
+            raise InputError(
+                f"--method {method} cannot take this problem: {error}. Use --method auto."
+            ) from None
 
-    def _choose(self, question: Question) -> tuple[str, str]:
+    def _automatically(self, whole: System, small: Contracted, question: Question) -> Estimate:
+        """Exactly if that fits a modest budget, and else by sampling."""
+        deadline = Deadline(question.time_limit)
         if question.samples is not None:
-            return "sample", "--samples asks for it."
-        if self.chances.listed() is None:
-            return "sample", "the fields are sampled, so no method can promise more."
-        return "exact", "the network is narrow enough to solve exactly."
+            reason = "--samples asks for it."
+        elif self.chances.listed() is None:
+            reason = "the fields are sampled, so no method can promise more."
+        else:
+            limit = question.time_limit and question.time_limit / 2
+            modest = replace(question, time_limit=limit, memory=question.memory // MEMORY_SHARES)
+            try:
+                estimate = self._exactly(whole, small, modest, "exact", limit or _PATIENCE)
+            except TooLargeError:
+                reason = "with these reports on supply, an exact answer would take too long."
+            else:
+                return replace(estimate, reason="the network is narrow enough to solve exactly.")
+        estimate = self._sample(small, replace(question, time_limit=deadline.left()))
+        return replace(estimate, reason=reason)
 
     def _exactly(
-        self, method: str, system: System, supply: Supply, question: Question, *, patient: bool
-    ) -> Means | None:
-        seconds = question.time_limit or (np.inf if patient else 2 * _PATIENCE)
-        seconds /= 1 if patient else 2
-        return exact_means(
-            system, self.chances, supply, self.reports.things, question, method, seconds
-        )
+        self, whole: System, small: Contracted, question: Question, method: str, seconds: float
+    ) -> Estimate:
+        supply, things = Supply(self.reports, small.node_of), self.reports.things
+        means = exact_means(small.system, self.chances, supply, things, question, method, seconds)
+        if means is None:
+            raise conflict(self.reports, partial(self._has_a_chance, whole, question))
+        return _estimate(means, small.system, method, FIELDS_PER_BATCH, {})
 
     def _has_a_chance(self, system: System, question: Question, reports: Reports) -> bool:
         chances = informed(self._prior, reports, self._seed)
@@ -165,7 +168,8 @@ class Update:
             )
         return True
 
-    def _sample(self, system: System, supply: Supply, question: Question, reason: str) -> Estimate:
+    def _sample(self, small: Contracted, question: Question) -> Estimate:
+        system, supply = small.system, Supply(self.reports, small.node_of)
         scorer = Scorer(system, supply, self.reports.things, question)
         weighing = Weighing(scorer, self.chances, question)
         sampler = weighing if weighing.serves() else Islands(scorer, self._ground(), question)
@@ -179,8 +183,7 @@ class Update:
                 "Check them, give them a reliability below 1, or try --method exact.",
             )
         work = {"sampler": "weighing" if sampler is weighing else "tempering"}
-        samples = means.batches * sampler.per_batch
-        return self._estimate(means, system, "sample", reason, samples, work)
+        return _estimate(means, system, "sample", sampler.per_batch, work)
 
     def _ground(self) -> Ground:
         if isinstance(self.chances, Conditioned):
@@ -189,25 +192,24 @@ class Update:
             return ListedGround(self.chances)
         return NormalGround(Conditioned(self._prior, noise, self.reports, self._seed))
 
-    @staticmethod
-    def _estimate(
-        means: Means, system: System, method: str, reason: str, samples: int, work: dict[str, Any]
-    ) -> Estimate:
-        nodes, whole, things = np.split(means.chances, [system.n_nodes, system.n_nodes + 1], axis=1)
-        warnings = means.warnings
-        if means.batches and means.effective_batches < min(_FEWEST_BATCHES, means.batches / 2):
-            warnings = (*warnings, _UNEVEN.format(means.effective_batches))
-        return Updated(
-            nodes[0],
-            nodes[1],
-            nodes[2],
-            method,
-            "confidence" if means.batches else "exact",
-            samples=samples,
-            work=work,
-            warnings=warnings,
-            system=None if np.isnan(whole[0, 0]) else Chance(*whole[:, 0].tolist()),
-            losses=means.losses,
-            reason=reason,
-            things=things,
-        )
+
+def _estimate(
+    means: Means, system: System, method: str, per_batch: int, work: dict[str, Any]
+) -> Estimate:
+    nodes, whole, things = np.split(means.chances, [system.n_nodes, system.n_nodes + 1], axis=1)
+    warnings = means.warnings
+    if means.batches and means.effective_batches < min(_FEWEST_BATCHES, means.batches / 2):
+        warnings = (*warnings, _UNEVEN.format(means.effective_batches))
+    return Updated(
+        nodes[0],
+        nodes[1],
+        nodes[2],
+        method,
+        "confidence" if means.batches else "exact",
+        samples=means.batches * per_batch,
+        work=work,
+        warnings=warnings,
+        system=None if np.isnan(whole[0, 0]) else Chance(*whole[:, 0].tolist()),
+        losses=means.losses,
+        things=things,
+    )

@@ -51,7 +51,7 @@ class Network:
 
     def _grouped(self, failure: Floats) -> tuple[Floats, list[Floats]]:
         """The chances with each group's in its first member's row, and those that were merged."""
-        grouped, merged = failure.astype(np.float64), []
+        grouped, merged = failure.astype(np.float64), list[Floats]()
         for kept, gone, in_series in self._mergers:
             one, other = pair = grouped[[kept, gone]]
             grouped[kept] = one + (1 - one) * other if in_series else one * other

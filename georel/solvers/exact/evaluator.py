@@ -40,7 +40,7 @@ def add_answers(diagram: Diagram, weights: Floats, answers: Floats) -> None:
             (join.right, join.right_marks, join.left),
         ):
             cut_off[side] = np.zeros((len(table), fields))
-            _down(table, chances[other], above, cut_off[side])
+            pass_down(table, chances[other], above, cut_off[side])
     at_leaves = np.concatenate([cut_off[leaf] for leaf in range(n_leaves)])
     answer, weight, mark = diagram.terms.T
     np.add.at(answers, answer, weights[weight] * at_leaves[mark])
@@ -57,7 +57,8 @@ def _up(table: Ints, left: Floats, right: Floats, joined: Floats) -> None:
 
 
 @njit(cache=True, nogil=True)
-def _down(table: Ints, chances: Floats, above: Floats, cut_off: Floats) -> None:
+def pass_down(table: Ints, chances: Floats, above: Floats, cut_off: Floats) -> None:
+    """Add to one side's marks their chances of ending cut off, from those of the join's."""
     for mark in range(table.shape[0]):
         for state in range(table.shape[1]):
             later = table[mark, state]

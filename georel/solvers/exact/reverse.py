@@ -8,7 +8,7 @@ from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.solvers.exact.diagram import CUT_OFF, DROPPED, Diagram, Join, Leaf
-from georel.solvers.exact.evaluator import _down, state_chances
+from georel.solvers.exact.evaluator import pass_down, state_chances
 
 
 def sides(join: Join) -> tuple[tuple[int, Ints, int], ...]:
@@ -40,7 +40,7 @@ class Passes:
         self._cut_off = [np.zeros((part.n_marks, weights.shape[1])) for part in parts]
         for index, join in reversed(list(enumerate(diagram.joins, len(diagram.leaves)))):
             for side, table, other in sides(join):
-                _down(table, self._chances[other], self._cut_off[index], self._cut_off[side])
+                pass_down(table, self._chances[other], self._cut_off[index], self._cut_off[side])
         self._at_leaves = np.concatenate(self._cut_off[: len(diagram.leaves)])
 
     def add_answers(self, answers: Floats) -> None:

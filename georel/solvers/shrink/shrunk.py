@@ -24,14 +24,14 @@ class Shrunk:
     """Node 0 is the only source and never fails. Independent blocks meet only there."""
     probed: Ints
     """The core's links for which the chance that both ends are cut off is needed too."""
-    _tape: Tape
-    _rows: Ints
+    tape: Tape
+    rows: Ints
     """The tape's row for each of the core's components."""
-    _steps: list[Split | Step]
-    _places: Ints
+    steps: list[Split | Step]
+    places: Ints
     """Where each of the core's nodes, then each probed link, stands in the table of chances."""
-    _n_places: int
-    _supplied: Bools
+    n_places: int
+    supplied: Bools
 
     @cached_property
     def system(self) -> System:
@@ -49,30 +49,30 @@ class Shrunk:
     @property
     def values_per_field(self) -> int:
         """The numbers that the maps hold for each field."""
-        return self._tape.n_rows + self._n_places
+        return self.tape.n_rows + self.n_places
 
     def fields(self, failure: Floats) -> Floats:
         """The smaller system's components × fields, from those of the whole."""
-        return self._tape.play(failure)[self._rows]
+        return self.tape.play(failure)[self.rows]
 
     def around(self, evaluate: Evaluate) -> Evaluate:
         """Turn a method for `system` into one for the whole. Bounds stay bounds."""
 
         def evaluate_whole(failure: Floats) -> tuple[Floats, Floats]:
-            table = self._tape.play(failure)
-            low, high = evaluate(table[self._rows])
+            table = self.tape.play(failure)
+            low, high = evaluate(table[self.rows])
             whole = self._expand(low, table)
             return whole, whole if high is low else self._expand(high, table)
 
         return evaluate_whole
 
     def _expand(self, answers: Floats, table: Floats) -> Floats:
-        cut_off = np.zeros((self._n_places, table.shape[1]))
-        cut_off[self._places[1:]] = answers[1:]
-        for step in reversed(self._steps):
+        cut_off = np.zeros((self.n_places, table.shape[1]))
+        cut_off[self.places[1:]] = answers[1:]
+        for step in reversed(self.steps):
             step.undo(cut_off, table)
-        nodes = cut_off[: len(self._supplied)]
-        nodes[~self._supplied] = 1
+        nodes = cut_off[: len(self.supplied)]
+        nodes[~self.supplied] = 1
         return np.minimum(nodes, 1)
 
 

@@ -36,23 +36,23 @@ class Smooth:
 
     def _whole(self, differentiate: Differentiate, failure: Floats) -> tuple[Floats, Pull]:
         shrunk = self._shrunk
-        table = shrunk._tape.play(failure)
-        answers, pull_core = differentiate(table[shrunk._rows])
-        cut_off = np.zeros((shrunk._n_places, table.shape[1]))
-        cut_off[shrunk._places[1:]] = answers[1:]
+        table = shrunk.tape.play(failure)
+        answers, pull_core = differentiate(table[shrunk.rows])
+        cut_off = np.zeros((shrunk.n_places, table.shape[1]))
+        cut_off[shrunk.places[1:]] = answers[1:]
         backs = []
-        for step in reversed(shrunk._steps):
+        for step in reversed(shrunk.steps):
             backs += _ways_back(step, cut_off, table)
             step.undo(cut_off, table)
-        supplied = shrunk._supplied[:, None]
+        supplied = shrunk.supplied[:, None]
 
         def pull(weights: Floats) -> Floats:
             by_place, by_row = np.zeros_like(cut_off), np.zeros_like(table)
             by_place[: len(supplied)] = weights * supplied
             for back in reversed(backs):
                 back(by_place, by_row)
-            by_row[shrunk._rows] += pull_core(by_place[shrunk._places])
-            return shrunk._tape.rewind(table, by_row)
+            by_row[shrunk.rows] += pull_core(by_place[shrunk.places])
+            return shrunk.tape.rewind(table, by_row)
 
         return np.where(supplied, np.minimum(cut_off[: len(supplied)], 1), 1), pull
 
