@@ -22,7 +22,7 @@ from georel.network.model import Network
 from tests.plans import share_of_best, small_case
 
 QUAKE: dict[str, Any] = {"rupture": "northridge", "threads": 1}
-SEEDS, SMALL_CASES = 5, 30
+SEEDS, SMALL_CASES = 8, 30
 BUDGET = 20
 """In bridges of average cost."""
 

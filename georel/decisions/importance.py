@@ -24,11 +24,11 @@ from georel.solvers.stopping import Schedule, sample_until_narrow
 Derivatives = Callable[[Floats], tuple[Floats, Floats]]
 """Components × fields of failure chances in; each field's expected loss and its derivatives out."""
 
-_GAIN_SHARE = 0.1
+_GAIN_SHARE = 0.12
 """Unless told otherwise, gains are sampled to within this share of the largest."""
 _SCREENING_SHARE = 0.5
 """The share that will do for finding the leaders."""
-LEADERS = 64
+LEADERS = 40
 """The rows with the largest gains, which alone are held to that where there are more."""
 
 
@@ -103,13 +103,13 @@ def by_samples(system: System, chances: Chances, question: Question, rows: Rows)
 def _forcing(wiring: Wiring, chances: Chances, seed: int, rows: Rows) -> Callable[[int], Batch]:
     """The work of one batch."""
     first, members = rows.members(np.argsort(np.argsort(places(wiring)[rows.main], kind="stable")))
-    broken, unknown = (np.zeros(n, np.uint64) for n in (chances.n_components, len(wiring.weight)))
+    broken = np.zeros(chances.n_components, np.uint64)
 
     def work(index: int) -> Batch:
         fields, room = chances.batch(seed, index), kernels.room_for(wiring)
         up = draws.packed(draws.luck(seed, index, fields.failure.shape) >= fields.failure)
-        lost = kernels.settle(wiring, room, up, unknown)
         regained = kernels.mend_each(wiring, room, first, members, up, broken, ~broken)
+        lost = kernels.settle(wiring, room, up, room.reached)  # all but one row is as drawn already
         return _means(fields, lost, regained, rows)
 
     return work

@@ -22,6 +22,8 @@ class Decisions:
     solving: SolveSettings
     recovery: RecoverySettings
     rank: RankSettings | None
+    skipped: list[str]
+    """The keys of a study file that only `rank` uses, under another command."""
 
     @classmethod
     def of(cls, given: Given, *, ranking: bool = False) -> "Decisions":
@@ -36,7 +38,8 @@ class Decisions:
             raise InputError(
                 "--days solves each day by one method. Name it, or leave out --method."
             )
-        decisions = cls(solving, recovery, rank)
+        skipped = [name for name in RankSettings.model_fields if name in given.values and not rank]
+        decisions = cls(solving, recovery, rank, skipped)
         several = "sweep" in given.values or len(given.values.get("scenario", ())) > 1
         decisions.refuse(several=several, observed="observed" in given.values)
         return decisions
@@ -67,6 +70,8 @@ class Decisions:
         if self.recovery.days:
             notes.use(self.recovery)
             found |= recovered(first, self.recovery, self.solving, notes, watcher)
+        if self.skipped:
+            notes.warn(f"Only `georel rank` uses the study's {', '.join(self.skipped)}.")
         if self.rank is None:
             return found
         notes.use(self.rank)

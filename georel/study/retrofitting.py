@@ -10,6 +10,7 @@ from georel.core.chances import Chances, Independent
 from georel.core.correlated import Correlated
 from georel.core.notes import Notes
 from georel.damage import Damage
+from georel.damage.exposure import dose_of
 from georel.damage.strengthening import before_and_after
 from georel.decisions.retrofit import plan_retrofit
 from georel.decisions.retrofit.candidates import Candidates
@@ -55,8 +56,7 @@ def retrofitted(
 def _candidates(case: Case, read: CandidateTable) -> Candidates:
     chosen, changes = read.of_row >= 0, read.frame.reindex(read.of_row).reset_index(drop=True)
     changes["new_class"] = changes["new_class"].fillna("")
-    with np.errstate(divide="ignore"):
-        dose = -np.log1p(-case.components["failure"].to_numpy(float))
+    dose = dose_of(case.components["failure"])
     failure = -np.expm1(-np.bincount(read.of_row[chosen], dose[chosen]))
     _check(read, case, changes)
     _refuse(
@@ -117,13 +117,12 @@ def _shared_by_length(changes: pd.DataFrame, read: CandidateTable, damage: Damag
     links = damage.network.links["length_m"].to_numpy()
     length = pd.Series(np.append(links, 1.0)[np.minimum(damage.layout.part, len(links))]) + 1e-9
     share = length / length.groupby(read.of_row).transform("sum")
-    with np.errstate(divide="ignore"):
-        return changes.assign(new_failure=-np.expm1(share * np.log1p(-changes["new_failure"])))
+    return changes.assign(new_failure=-np.expm1(-share * dose_of(changes["new_failure"])))
 
 
 def _given_chances(chances: Chances, failure: pd.Series, changes: pd.DataFrame) -> Chances:
     """A component keeps its latent normal when it is strengthened, and so its correlations."""
     now, rate = failure.to_numpy(float), changes["rate_factor"].fillna(1).to_numpy()
-    scaled = -np.expm1(rate * np.log1p(-np.minimum(now, 1 - 1e-16)))
+    scaled = -np.expm1(-rate * np.where(rate > 0, dose_of(now), 0))
     both = np.append(now, np.fmin(scaled, changes["new_failure"].to_numpy()))
     return chances.twice(both) if isinstance(chances, Correlated) else Independent(both)

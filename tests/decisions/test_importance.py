@@ -134,4 +134,4 @@ def test_leaders_are_sampled_further_and_threads_change_nothing():
     one, two = (rank(system, chances, Question(threads=n), rows, "sample").gain for n in (1, 2))
     assert np.array_equal(one, two)
     assert ((one.lower <= exact) & (exact <= one.upper)).mean() > 0.9
-    assert one.half_width[exact.argmax()] <= 0.1 * one.value.max()
+    assert one.half_width[exact.argmax()] <= 0.12 * one.value.max()

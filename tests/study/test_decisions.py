@@ -207,3 +207,4 @@ def test_a_plan_is_repeated_from_its_folder_and_names_what_it_left_out(command):
     plan = georel.load("pipes-rank").summary["retrofit"]
     assert plan["benefit"] == pytest.approx(reliabilities(60)["C"] * SPUR_FAILS, rel=0.08)
     assert georel.rank("pipes-rank").summary["retrofit"] == plan
+    assert "uses the study's candidates, budget" in command("run", "pipes-rank/study.toml").err

@@ -65,18 +65,21 @@ class Rehearsal:
         return worth
 
     def _telling_worlds(self, seed: int, words: int) -> tuple[Words, Words, Floats]:
-        states, weights, count = [], [], 0
+        """Packed anew, 64 to a word; the last word is padded with worlds of no weight."""
+        full, weights = [], []
+        waiting = np.ones((2, len(self.candidates.of_component), 0), np.bool_)
         for index in range(_MOST_DRAWS * words):
             *both, weight = self.candidates.draw(seed, index)
             lost = [kernels.settle(self.wiring, self._room, up, self._unknown) for up in both]
             telling = lost[0] > lost[1]
-            states.append(draws.unpacked(np.array(both))[..., telling])
+            waiting = np.dstack([waiting, draws.unpacked(np.array(both))[..., telling]])
             weights.append(weight[telling])
-            count += len(weights[-1])
-            if count >= words * WORLDS:
+            if waiting.shape[2] >= WORLDS:
+                full.append(draws.packed(waiting[..., :WORLDS]))
+                waiting = waiting[..., WORLDS:]
+            if len(full) == words:
                 break
-        spare = WORLDS - count % WORLDS
-        states.append(np.ones((*states[0].shape[:2], spare), np.bool_))
-        bits = np.concatenate(states, axis=2).reshape(2, len(states[0][0]), -1, WORLDS)
-        now, better = np.ascontiguousarray(draws.packed(bits).transpose(0, 2, 1))
+        spare = WORLDS - waiting.shape[2]
+        full.append(draws.packed(np.pad(waiting, [(0, 0), (0, 0), (0, spare)], constant_values=1)))
+        now, better = np.stack(full, axis=1)
         return now, better, np.concatenate([*weights, np.zeros(spare)]).reshape(-1, WORLDS)

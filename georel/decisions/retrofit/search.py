@@ -19,7 +19,7 @@ _STEPS = 8
 """Greedy steps after which the shortlist is drawn up anew."""
 _EFFORT = 2e7
 """Exchanges × the rehearsal's size, within the next two limits."""
-_FEWEST_EXCHANGES, _MOST_EXCHANGES = 8, 80
+_FEWEST_EXCHANGES, _MOST_EXCHANGES = 8, 160
 
 
 class Search:
@@ -38,7 +38,7 @@ class Search:
         self._moves = []
         starts = dict.fromkeys([start, Plan()] if thorough else [start])
         plan = min((self._grown(plan, budget) for plan in starts), key=self._loss)
-        plan = self._exchanged(plan, budget, int(exchanges) // (1 if thorough else 4))
+        plan = self._exchanged(plan, budget, int(exchanges) // (1 if thorough else 8))
         return self._pruned(plan)
 
     def _grown(self, plan: Plan, budget: float) -> Plan:
@@ -94,6 +94,8 @@ class Search:
         members = sorted(plan)
         doubt = self._random.lognormal(size=len(members))
         order = self._by_value([Plan([n]) for n in members], worth * doubt)[::-1]
+        if self._random.random() < 0.5:  # the move may stand in for what now seems worth most
+            order = self._random.permutation(order)
         extra, plan = self._random.geometric(0.5) - 1, plan | move
         for candidate in (members[n] for n in order if members[n] not in move):
             extra -= self._candidates.fits(plan, budget)

@@ -9,9 +9,9 @@ _STREAM = 0x7A
 
 
 def luck(seed: int, batch: int, shape: tuple[int, ...]) -> Floats:
-    """Uniform numbers; a component fails where its number is below its chance."""
+    """Uniform numbers, in steps of 6e-8; a component fails where its number is below its chance."""
     sequence = np.random.SeedSequence(seed, spawn_key=(_STREAM, batch))
-    return np.random.default_rng(sequence).random(shape)
+    return np.random.default_rng(sequence).random(shape, np.float32)
 
 
 def packed(working: Bools) -> Words:
