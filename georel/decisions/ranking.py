@@ -61,7 +61,7 @@ def _derivatives(system: System, question: Question, fields: int, seconds: float
     small = contract(system, np.ones(system.n_components, np.bool_))
     kept = small.node_of >= 0
     each = counted_weights(system, question)[kept]
-    weights = np.bincount(small.node_of[kept], each, small.system.n_nodes)
+    weights = np.bincount(small.node_of[kept], each, small.system.n_nodes).astype(float)
     slopes = Slopes(small.system, question, fields, seconds)
 
     def of_network(failure: Floats) -> tuple[Floats, Floats]:

@@ -41,8 +41,11 @@ def gather(source: Any, flags: Given, groups: Groups, key: str = "layer") -> tup
 
 
 def _gather_ranked(source: Any, flags: Given) -> tuple[Ranked, Given]:
-    source, warnings = reopened(source)
-    problem = is_problem(source, flags)
+    try:
+        source, warnings = reopened(source)
+        problem = is_problem(source, flags)
+    except OSError as error:
+        raise InputError(f"{source} cannot be read: {error.strerror}.") from None
     sources = None
     if problem and not isinstance(source, str | Path):  # a graph, whose sources are its nodes
         sources, flags = flags.values.get("sources"), flags.without("sources")

@@ -35,7 +35,8 @@ def retrofitted(
     if not found.plans[found.asked]:
         notes.warn(
             f"No candidate within the budget of {budget:,.10g} was seen to keep anything "
-            f"connected, so the plan is empty. The cheapest costs {candidates.cost.min():,.10g}."
+            f"connected, so the plan is empty. The cheapest costs {candidates.cost.min():,.10g}. "
+            "Losses rarer than about 1 in 100,000 go unseen; importance.csv may still rank them."
         )
     notes.assume(
         "The retrofit plan is the best that a search found in sampled worlds, and its benefits "

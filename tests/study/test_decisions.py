@@ -61,6 +61,11 @@ def test_a_result_folder_is_reloaded_and_changed_inputs_are_named(command):
     assert birnbaum == pytest.approx(reliabilities(90)["C"])
 
 
+def test_a_name_that_cannot_be_read_is_bad_input():
+    with pytest.raises(georel.InputError):
+        georel.rank("x" * 400)
+
+
 def test_problems_are_ranked_as_they_are_solved(command):
     sets = {"reliability": {"a": 0.9, "b": 0.8, "c": 0.7}, "minimal_cut_sets": [["a"], ["b", "c"]]}
     Path("sets.json").write_text(json.dumps(sets))

@@ -44,7 +44,8 @@ def repair_time(text: str) -> tuple[str, float, float]:
     times = numbers(rest) if rest.strip() else ()
     if not name.strip() or len(times) not in (1, 2) or not all(0 <= t < math.inf for t in times):
         raise ValueError(f"'{text}' must be KIND=MEAN or KIND=MEAN,SD in days, such as pipe=3,1.5")
-    return name.strip(), times[0], times[1] if len(times) > 1 else 0.0
+    mean, sd = [*times, 0.0][:2]
+    return name.strip(), mean, sd
 
 
 def _repair_times(value: Any) -> Any:
