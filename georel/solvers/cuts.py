@@ -6,7 +6,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from georel.batches.run import Deadline
-from georel.core.arrays import Floats, Ints
+from georel.core.arrays import Bools, Floats, Ints
 from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers.arcs import Arcs
@@ -29,8 +29,9 @@ def likeliest_cuts(
     costs = np.full(system.n_components, np.inf)
     costs[failure > 0] = np.maximum(-np.log(failure[failure > 0]), _LEAST_COST)
     if system.cut_sets is not None and node == system.n_nodes - 1:
-        each = [costs[list(members)].sum() for members in system.cut_sets]
-        ranked = [one for one in np.argsort(each, kind="stable") if each[one] < np.inf]
+        member, link = system.link_owners.T
+        each = np.bincount(system.tail[link], costs[member])
+        ranked = np.argsort(each, kind="stable")[: np.isfinite(each).sum()]
         return [frozenset(system.cut_sets[one]) for one in ranked[:most]], len(ranked) <= most
     arcs, components = _arcs(system, np.isfinite(costs))
     room = question.memory // (2 * len(components) + 400)
@@ -40,12 +41,12 @@ def likeliest_cuts(
     return [frozenset(components[list(gates)].tolist()) for gates in found], complete
 
 
-def _arcs(system: System, can_fail: np.ndarray) -> tuple[Arcs, Ints]:
+def _arcs(system: System, can_fail: Bools) -> tuple[Arcs, Ints]:
     """Arcs with one component each, fed from a new node 0; and the component of each gate.
 
     A node's components go on every arc into it. Gate 0 never shuts.
     """
-    of_link, of_node = defaultdict(list), defaultdict(list)
+    of_link, of_node = defaultdict[int, list[int]](list), defaultdict[int, list[int]](list)
     for owned, owners in ((of_link, system.link_owners), (of_node, system.node_owners)):
         for component, thing in owners[can_fail[owners[:, 0]]].tolist():
             owned[thing].append(component)

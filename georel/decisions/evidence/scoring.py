@@ -42,7 +42,8 @@ class Scorer:
         # The row after the components' is always open.
         collapse = np.where(things.collapse < 0, self.layout.n_components, things.collapse)
         rows = np.vstack([nodes, whole, up[things.main] & up[collapse]])
-        failed = _look_up(rows.view(np.uint8), weight.reshape(-1, 8) @ _ZEROS)
+        weight_of_byte = np.asarray(weight.reshape(-1, 8) @ _ZEROS, np.float64)
+        failed = _look_up(rows.view(np.uint8), weight_of_byte)
         failed[self.n_nodes] += np.nan if self._targets is None else 0
         return failed
 
