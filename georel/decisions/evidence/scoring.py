@@ -24,7 +24,7 @@ class Scorer:
         self.layout, self.supply, self._things = Layout.of(system), supply, things
         self.n_nodes, self._targets = system.n_nodes, question.targets
         weights = np.ones(system.n_nodes) if question.weights is None else question.weights
-        self._weights = np.bincount(self.layout.place, weights)
+        self._weights = np.bincount(self.layout.place, weights).astype(np.float64)
 
     def log_likelihoods(self, up: Words, reached: Words) -> Floats:
         """Spread the supply; gives reports × worlds."""
@@ -42,8 +42,7 @@ class Scorer:
         # The row after the components' is always open.
         collapse = np.where(things.collapse < 0, self.layout.n_components, things.collapse)
         rows = np.vstack([nodes, whole, up[things.main] & up[collapse]])
-        weight_of_byte = np.asarray(weight.reshape(-1, 8) @ _ZEROS, np.float64)
-        failed = _look_up(rows.view(np.uint8), weight_of_byte)
+        failed = _look_up(rows.view(np.uint8), weight.reshape(-1, 8) @ _ZEROS)
         failed[self.n_nodes] += np.nan if self._targets is None else 0
         return failed
 
