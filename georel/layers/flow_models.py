@@ -1,5 +1,6 @@
 """Reading a flow model: a JSON file, or tables of nodes, links and dependencies."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoSeries
 
-from georel.core.errors import InputError
+from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.core.settings.flow import thresholds_of
 from georel.layers import aliases, workbooks
@@ -28,6 +29,8 @@ from georel.layers.units import METRES, unit_of_column, with_units
 
 _NAMES = ("id", "network", "supply", "demand", "from", "to", "capacity", "capacities", *NEED_NAMES)
 _NEEDS = ("needs", "dependencies", "interdep")
+_LIKE_NEEDS = re.compile("(?i)need|depend|interdep")
+_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
 _PIPED = "gas|water|oil|sewer|fuel|pipe"
 Parts = tuple[list[Table], list[Table], list[Table]]
 """The tables of nodes, of links and of needs."""
@@ -47,6 +50,8 @@ def read_flow_model(source: Any, dependencies: Any, notes: Notes) -> Lifelines:
         nodes, links, needs = _of_content(name, content)
     if dependencies is not None:
         needs.append(read_table(dependencies, notes, expect=NEED_NAMES))
+    if isinstance(content, Path) and content.is_dir():
+        _tell_of_unread_needs(content, notes)
     lifelines, names = _of_tables(name, nodes, links, notes)
     for table in needs:
         lifelines = with_needs(lifelines, table, names, notes)
@@ -92,8 +97,7 @@ def _listed(name: str, rows: Any) -> Table:
 
 def _folder(folder: Path, notes: Notes) -> Parts:
     def tables(*stems: str) -> list[Table]:
-        endings = (".csv", ".tsv", ".txt", ".xlsx")
-        paths = (inside(folder, stem + ending) for stem in stems for ending in endings)
+        paths = (inside(folder, stem + ending) for stem in stems for ending in _ENDINGS)
         return [read_sheet(path, None, notes, _NAMES) for path in paths if path][:1]
 
     if inside(folder, "summary.json"):
@@ -110,6 +114,21 @@ def _folder(folder: Path, notes: Notes) -> Parts:
     return nodes, links, tables(*_NEEDS)
 
 
+def _tell_of_unread_needs(folder: Path, notes: Notes) -> None:
+    read = {path.resolve() for path in notes.files}
+    if unread := sorted(
+        path.name
+        for path in folder.iterdir()
+        if path.suffix.lower() in _ENDINGS
+        and _LIKE_NEEDS.search(path.stem)
+        and path.resolve() not in read
+    ):
+        notes.warn(
+            f"Not read from {folder.name}: {some(unread)}. Needs come from one dependencies.csv, "
+            "and from --dependencies FILE."
+        )
+
+
 def _book(path: Path, notes: Notes) -> Parts:
     if path.suffix.lower() != ".xlsx":
         raise InputError(
@@ -117,7 +136,13 @@ def _book(path: Path, notes: Notes) -> Parts:
             "folder that holds nodes.csv and links.csv."
         )
     nodes, links = (read_sheet(path, sheet, notes, _NAMES) for sheet in ("nodes", "links"))
-    sheets = [sheet for sheet in workbooks.read_sheets(path) if key(sheet) in _NEEDS]
+    others = [name for name in workbooks.read_sheets(path) if key(name) not in ("nodes", "links")]
+    sheets = [name for name in others if key(name) in _NEEDS]
+    if unread := [name for name in others if name not in sheets]:
+        notes.warn(
+            f"Not read from {path.name}: {some(unread)}. Its sheets should be nodes, links and "
+            "dependencies."
+        )
     return [nodes], [links], [read_sheet(path, sheet, notes, _NAMES) for sheet in sheets]
 
 
@@ -157,6 +182,11 @@ def _ids(table: Table, column: str, networks: pd.Series) -> pd.Series:
 def _nodes(table: Table) -> pd.DataFrame:
     written = table.text(column := table.require("network"))
     table.refuse(written == "", column, "is not a network. Give every node one.")
+    if needs := table.find(*_NEEDS, "need", "depends_on"):
+        raise InputError(
+            f"{table.name} has a column '{needs}'. Give the needs as a list or table of their own, "
+            "with `node`, `network` and `amount`."
+        )
     networks = written.groupby(written.str.casefold()).transform("first")
     ids = _ids(table, table.require(*aliases.NODE_ID), networks)
     demand = amounts(table, column := table.require("demand"), 0.0)
