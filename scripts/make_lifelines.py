@@ -27,6 +27,7 @@ TOTAL_DEMAND = {"power": 300, "water": 200, "gas": 120}
 NEEDS = [("water", "power", 4), ("gas", "power", 3), ("power", "gas", 6), ("power", "water", 5)]
 STUDY = """\
 # A synthetic town: nothing in these tables is real. scripts/make_lifelines.py writes them.
+title = "Synthetic power, water and gas networks"
 model = "."
 rupture = "northridge"
 vs30 = 400

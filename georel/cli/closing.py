@@ -99,6 +99,11 @@ def _flow(result: Result) -> Iterator[tuple[str, str]]:
         mean = f"; a customer is served with chance {served.mean():.3f}" if len(served) else ""
         yield name, f"must deliver {network['threshold']:g} of {network['demand']:g}{mean}"
     yield "System", _system(summary)
+    if rate := summary.get("annual_rate"):
+        yield (
+            "Annual",
+            f"{rate * summary['failure']:.3g} failures a year; chances are for one event",
+        )
     work = f"{summary['work']['steps']:,} steps, {summary['samples']:,} samples"
     yield "Method", f"{summary['method']}: {_GUARANTEES[summary['guarantee']]}, {work}"
     ranked = result.tables["importance"].query("sensitivity_of_component > 0")

@@ -50,6 +50,8 @@ def as_network(lifelines: Lifelines, notes: Notes) -> Network:
     points = shapely.points(nodes[["lon", "lat"]].to_numpy(float))
     assets = lifelines.assets.reset_index(drop=True)
     assets = assets.assign(**{n: v for n, v in (("attached", True), ("row", 0)) if n not in assets})
+    # A survival that is given is a component of its own, so damage must not count it again.
+    assets["survival"] = np.where(assets["survival"].isna(), np.nan, 1.0)
     on = pd.DataFrame(
         {
             "asset": lifelines.assets.index.get_indexer(lifelines.asset_places["asset"]),

@@ -83,16 +83,21 @@ def _solve(
     watcher: Watcher,
 ) -> _Outcome:
     notes, damage = scenario.notes, None
-    with stage("damage", notes, watcher):
+    with stage("damage", notes, watcher) as progress:
         if scenario.earthquake is not None:
             network = as_network(lifelines, notes)
-            damage = build_damage(network, scenario.earthquake, scenario.damage, notes)
+            damage = build_damage(network, scenario.earthquake, scenario.damage, notes, progress)
             left = ", ".join(
                 f"{name} {share:.0%}" for name, share in settings.capacity_left.items()
             )
             notes.assume(f"Damage that does not close a component leaves this capacity: {left}.")
         components = components_of(lifelines, damage, settings.capacity_left)
     model = components.model
+    if damage is not None and len(components.levels.given):
+        notes.warn(
+            "Chances that the model gives and the earthquake's damage count as independent causes, "
+            "each with a row of its own. Leave out the earthquake to use the given chances alone."
+        )
     if not len(model.levels):
         notes.warn("Nothing in this model can fail. Give levels, or an earthquake such as --pga.")
     with stage("solve", notes, watcher) as progress:
@@ -119,9 +124,9 @@ def _figures(lifelines: Lifelines, outcome: _Outcome, settings: FlowSettings) ->
     amounts = zip(lifelines.networks, outcome.oracles.thresholds, model.total_demand, strict=True)
     verdicts = {"working": WORKS, "failing": FAILS, "open": OPEN}
     boxes = {f"{name}_boxes": len(outcome.boxes.leaves(v)) for name, v in verdicts.items()}
-    rate = damage and outcome.components.levels.chances.annual_rate  # type: ignore[union-attr]
+    rate = damage and damage.chances.annual_rate
     return {
-        "title": lifelines.name,
+        "title": settings.title or lifelines.name,
         "earthquake": outcome.scenario.name,
         "causes": damage.causes if damage else "given chances",
         **flow_tables.headline(found, settings.method),

@@ -17,12 +17,13 @@ from georel.flow.from_layers import POWER, lifelines_of
 from georel.layers.flow_models import read_flow_model
 from georel.layers.lifelines import Lifelines
 from georel.network.model import Network
+from georel.results.record import IN_MEMORY
 from georel.study.building import build
 from georel.study.scenarios import override
 from georel.study.stages import Watcher, stage
 from georel.study.study_file import read_study
 
-_NETWORK_KEYS = [*names((NetworkSettings,)), "name", "layer"]
+_NETWORK_KEYS = [key for key in names((NetworkSettings,)) if key != "title"] + ["name", "layer"]
 
 
 def gather_flow(path: Path, flags: Given) -> tuple[Any, Given]:
@@ -65,7 +66,8 @@ def read_lifelines(
         with stage("read", notes, watcher):
             lifelines = lifelines_of(some(networks, 9), networks, settings.dependencies, notes)
     else:
-        notes.settings["model"] = notes.given["model"] = source
+        named_as = source if isinstance(source, Path) else IN_MEMORY
+        notes.settings["model"] = notes.given["model"] = named_as
         with stage("read", notes, watcher):
             lifelines = read_flow_model(source, settings.dependencies, notes)
     asked = _over(lifelines.thresholds, settings.threshold)
@@ -90,7 +92,7 @@ def _built(tables: list[Given], notes: Notes, watcher: Watcher) -> dict[str, tup
     networks: dict[str, tuple[Network, str]] = {}
     record = []
     for table in tables:
-        table.allow_only((NetworkSettings,), "name", "layer")
+        table.allow_only((), *_NETWORK_KEYS)
         assert table.file is not None
         if not isinstance(layer := table.values.get("layer"), str):
             raise InputError(f'{table.file}: each [[network]] needs a line layer = "FILE".')

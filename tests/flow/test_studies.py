@@ -240,6 +240,7 @@ def test_the_demo(monkeypatch, tmp_path):
     assert command(monkeypatch, "demo", "lifelines", "--samples", "256", "--quiet") == 0
     result = georel.load("demo-lifelines-results")
     assert 0.2 < result.summary["reliability"] < 0.8
+    assert result.summary["title"].startswith("Synthetic")
     assert result.links["dependency"].sum() == 10
     assert Path("demo-lifelines-results/map.html").exists()
 

@@ -92,3 +92,4 @@ class FlowSettings(Settings):
         10.0, "HiGHS's time for one state, which is then unknown.", "SECONDS", gt=0
     )
     memory: float = setting(2.0, "What the partition may hold.", "GIGABYTES", gt=0)
+    title: str | None = setting(None, "The map's heading; by default, the model's name.", "TEXT")
