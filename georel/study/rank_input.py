@@ -55,7 +55,12 @@ def reopened(source: Any) -> tuple[Any, list[str]]:
 def is_problem(source: Any, flags: Given) -> bool:
     """Whether it is what `solve` takes. Tables or a graph with a network's settings are a layer."""
     if is_study(source):
-        return "problem" in read_study(Path(source).expanduser()).values
+        keys = read_study(Path(source).expanduser()).values
+        if "model" in keys or "network" in keys:
+            raise InputError(
+                f"{source} is a study for `flow`, which writes its own importance.csv."
+            )
+        return "problem" in keys
     of_network = set(names((NetworkSettings, *SCENARIO, SweepSettings))) & set(flags.values)
     if not isinstance(source, str | Path):
         return hasattr(source, "is_directed") and of_network <= {"sources"}
