@@ -32,7 +32,8 @@ def with_flags(groups: Groups) -> Callable[[Command], Command]:
 
 def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
     declared = typing.cast(dict[str, Any], field.json_schema_extra)
-    text, kind, names = field.description or "", str, flag(name)
+    text, names = field.description or "", flag(name)
+    kind: Any = str
     if isinstance(field.default, bool):
         kind = bool
         names += f"/{flag('no_' + name)}" if field.default else ""

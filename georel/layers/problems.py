@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import reduce
+from operator import and_
 from pathlib import Path
 from typing import Any
 
@@ -235,7 +237,7 @@ def _members(name: str, sets: list[Any], ids: list[str]) -> list[frozenset[int]]
     for number, listed in enumerate(sets, 1):
         if not isinstance(listed, list) or not listed:
             raise InputError(f"{name}: cut set {number} must be a list of one or more ids.")
-        texts = [cell_text(member) for member in listed]
+        texts = [str(item) if type(item) is int else cell_text(item) for item in listed]
         if absent := [text for text in texts if text not in positions]:
             raise InputError(
                 f"{name}: cut set {number} holds {some(absent)}, with no chance given."
@@ -247,16 +249,14 @@ def _members(name: str, sets: list[Any], ids: list[str]) -> list[frozenset[int]]
 def _minimal(sets: list[frozenset[int]]) -> list[list[int]]:
     """The sets that hold no other, in their given order."""
     distinct = list(dict.fromkeys(sets))
-    by_least: dict[int, list[frozenset[int]]] = defaultdict(list)
-    kept: set[frozenset[int]] = set()
-    for size in sorted({len(members) for members in distinct}):
-        alike = [
-            members
-            for members in distinct
-            if len(members) == size
-            and not any(smaller < members for i in members for smaller in by_least[i])
-        ]
-        kept.update(alike)
-        for members in alike:
-            by_least[min(members)].append(members)
-    return [sorted(members) for members in distinct if members in kept]
+    # Bit k of a number stands for set k, so one AND per member finds all the sets that hold a set.
+    holders: dict[int, int] = defaultdict(int)
+    for place, members in enumerate(distinct):
+        bit = 1 << place
+        for member in members:
+            holders[member] |= bit
+    larger = 0
+    for place, members in enumerate(distinct):
+        larger |= reduce(and_, (holders[member] for member in members)) ^ (1 << place)
+    marks = f"{larger:0{len(distinct)}b}"[::-1]
+    return [sorted(members) for members, mark in zip(distinct, marks, strict=True) if mark == "0"]

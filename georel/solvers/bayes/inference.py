@@ -7,8 +7,8 @@ import numpy as np
 
 from georel.core.arrays import Floats
 from georel.core.errors import TooLargeError
-from georel.solvers.bayes.columns import in_order, supercomponents
 from georel.solvers.bayes.table import Table, build, eliminate
+from georel.solvers.supercomponents import in_order, supercomponents
 
 _MOST_WORK = 5_000_000
 """Tokens × columns × fields: up to about a minute."""

@@ -1,4 +1,4 @@
-"""The diagram of a system that is given by its cut sets, one component at a time.
+"""The diagram of a system that is given by its cut sets, one supercomponent at a time.
 
 As a network, such a system has every component on the boundary at once. Here a state is instead
 the cut sets in which nothing has worked so far, as the bits of one integer. A cut set whose
@@ -20,9 +20,13 @@ from georel.solvers.exact.budget import Budget
 from georel.solvers.exact.diagram import CERTAIN, Diagram, Join, Leaf, size_of, weight_rows
 from georel.solvers.exact.evaluator import state_chances, weights_of
 from georel.solvers.exact.forecast import Size
+from georel.solvers.supercomponents import supercomponents
 
 _STATES_AT_A_GLANCE = 30_000
 _BYTES_PER_STATE = 150
+_SERIES, _PARALLEL = np.array([[[0, 0], [0, 1]], [[0, 1], [1, 1]]], np.int32)
+"""The state of a pair from those of its two members: 0 has failed and 1 works."""
+_NO_MARKS = np.empty((0, 0), np.int32)
 
 
 def applies(system: System, question: Question) -> bool:
@@ -46,16 +50,27 @@ def size_at_a_glance(system: System) -> Size | None:
 
 def build(system: System, budget: Budget, most_states: float = math.inf) -> Diagram:
     """Compile the cut sets. Raises TooLargeError past the budget."""
-    sets = system.cut_sets or ()
+    grouped, mergers = supercomponents(system.cut_sets or ())
+    sets = tuple(tuple(sorted(members)) for members in grouped)
     order = list(_components_in_order(sets))
     containing = dict.fromkeys(order, 0)
     for index, members in enumerate(sets):
         for component in members:
             containing[component] |= 1 << index
-    leaves = [*(Leaf(weight_rows(component)) for component in order), Leaf([CERTAIN])]
-    states, started = [(1 << len(sets)) - 1], 0
+    components = [*order, *(merger.gone for merger in mergers)]
+    leaves = [*(Leaf(weight_rows(component)) for component in components), Leaf([CERTAIN])]
+    part = {component: place for place, component in enumerate(components)}
     joins: list[Join] = []
-    for place, component in enumerate(order):
+
+    def join(left: int, right: int, n_states: int, table: Ints) -> int:
+        joins.append(Join(left, right, n_states, 0, table, _NO_MARKS, _NO_MARKS))
+        budget.size += size_of(joins[-1])
+        return len(components) + len(joins)
+
+    for kept, gone, in_series in mergers:
+        part[kept] = join(part[kept], part[gone], 2, _SERIES if in_series else _PARALLEL)
+    states, started, so_far = [(1 << len(sets)) - 1], 0, len(components)
+    for component in order:
         touched = containing.pop(component)
         started |= touched
         closure = _Closure(sets, containing)
@@ -69,9 +84,7 @@ def build(system: System, budget: Budget, most_states: float = math.inf) -> Diag
             if budget.size.states + len(number) > most_states:
                 raise TooLargeError(f"it has more than {most_states:,} states")
         states = list(number)
-        no_marks = np.empty((0, 0), np.int32)
-        joins.append(Join(len(order) + place, place, len(states), 0, table, no_marks, no_marks))
-        budget.size += size_of(joins[-1])
+        so_far = join(so_far, part[component], len(states), table)
     failed = np.array([[state != 0] for state in states], np.int32)
     return Diagram(leaves, joins, np.empty((0, 3), np.int64), failed)
 

@@ -1,7 +1,8 @@
-"""Which columns the table has: supercomponents, and the order that keeps it short."""
+"""Groups the components of cut sets that are in series or in parallel, and orders the groups."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 CutSets = list[frozenset[int]]
@@ -20,6 +21,12 @@ def supercomponents(cut_sets: Iterable[Iterable[int]]) -> tuple[CutSets, list[Me
 
     Components are in series if each has the same partners, and in parallel if in the same sets.
     """
+    return _grouped(tuple(map(tuple, cut_sets)))
+
+
+@lru_cache(maxsize=1)
+def _grouped(cut_sets: tuple[tuple[int, ...], ...]) -> tuple[CutSets, list[Merger]]:
+    """One run asks to plan, to solve and to diagnose, so the last answer is kept."""
     sets, mergers = [frozenset(members) for members in cut_sets], list[Merger]()
     while True:
         before = len(mergers)
