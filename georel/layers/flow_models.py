@@ -229,6 +229,12 @@ def _links(table: Table, nodes: pd.DataFrame, names: pd.DataFrame, notes: Notes)
     problem = "is not in the link's network. A link starts in the network whose goods it carries."
     table.refuse(of_node[tail] != networks, ends[0], problem)
     crossing = (of_node[head] != networks).to_numpy(bool)
+    fed = pd.DataFrame({"node": nodes["node_id"].to_numpy()[head], "network": networks})[crossing]
+    if len(relays := fed[fed.duplicated(keep=False) & ~directed[crossing]]):
+        notes.warn(
+            f"{table.name}: links to another network's node are taken as one-way, so nothing "
+            f"passes on through {some(relays['node'].unique())}."
+        )
     column = table.find("link_id", "id", "edge_id")
     ids = _ids(table, column, networks) if column else pd.Series(table.rows).astype(str)
     pipes = pipe_columns(Roles(Features(table, GeoSeries()), {}, notes), None)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from georel.core.arrays import Floats
 from georel.core.errors import InputError, some
@@ -24,6 +25,8 @@ from georel.study.stages import Watcher, stage
 from georel.study.study_file import read_study
 
 _NETWORK_KEYS = [key for key in names((NetworkSettings,)) if key != "title"] + ["name", "layer"]
+_SPECK = 1e-8
+"""The least threshold or need, as a share of its network's demands and needs."""
 
 
 def gather_flow(path: Path, flags: Given) -> tuple[Any, Given]:
@@ -148,4 +151,19 @@ def thresholds_for(lifelines: Lifelines, notes: Notes) -> Floats:
                 f"{total:.10g}. Give at most that, or a share such as 80%."
             )
         thresholds.append(min(amount, total))
+    _refuse_specks(lifelines, pd.Series(thresholds, demands.index), demands)
     return np.array(thresholds)
+
+
+def _refuse_specks(lifelines: Lifelines, thresholds: pd.Series, demands: pd.Series) -> None:
+    """An amount that is lost in its network's rounding would count as met by nothing at all."""
+    needs = lifelines.needs
+    least = _SPECK * demands.add(needs.groupby("network")["amount"].sum(), fill_value=0)
+    asked = [("The threshold", name, amount) for name, amount in thresholds.items()]
+    asked += [(f"The need of {row.node}", row.network, row.amount) for row in needs.itertuples()]
+    for what, network, amount in asked:
+        if 0 < amount < least[network]:
+            raise InputError(
+                f"{what} for {network}, {amount:g}, is too small beside that network's demand to "
+                f"be told from 0. Check its unit, or give more than {least[network]:.2g}."
+            )

@@ -9,7 +9,9 @@ import shapely
 from scipy.stats import norm
 
 import georel
-from tests.flow.models import case
+from georel.flow.oracle import Oracle
+from georel.flow.switching import UNKNOWN
+from tests.flow.models import case, link, node
 
 TABLES = {
     "Nodes": {
@@ -104,3 +106,33 @@ def test_rank_sends_a_flow_study_to_flow():
     Path("study.toml").write_text('model = "model.json"\n')
     with pytest.raises(georel.InputError, match="a study for `flow`"):
         georel.rank("study.toml")
+
+
+def pumped(need):
+    nodes = [node("P", "power", 2e6), node("C", "power", 0, 1e6)]
+    nodes += [node("W", "water", 1), node("T", "water", 0, 1)]
+    links = [link("P", "C", [1e6], [1]), link("P", "W", [0, need]), link("W", "T")]
+    needs = [{"node": "W", "network": "power", "amount": need}]
+    return {"nodes": nodes, "links": links, "needs": needs}
+
+
+@pytest.mark.parametrize("way", ["max-flow", "HiGHS"])
+def test_the_least_need_still_counts(way, monkeypatch):
+    if way == "HiGHS":
+        monkeypatch.setattr(Oracle, "try_quickly", lambda *_: UNKNOWN)
+    result = georel.assess_flow(pumped(0.011), tolerance=0)
+    assert result.summary["reliability"] == pytest.approx(0.81)
+
+
+@pytest.mark.parametrize(("need", "threshold"), [(1e-5, 1), (1, 1e-11)])
+def test_an_amount_lost_in_rounding_is_refused(need, threshold):
+    with pytest.raises(georel.InputError, match="too small"):
+        georel.assess_flow(pumped(need), threshold=threshold)
+
+
+def test_a_node_does_not_relay_another_networks_goods_in_silence():
+    content = pumped(1)
+    content["links"][0] = link("W", "C")
+    summary = georel.assess_flow(content, threshold=1).summary
+    assert summary["reliability"] == 0
+    assert any("nothing passes on through W" in text for text in summary["warnings"])
