@@ -12,18 +12,18 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from georel.cli.closing import closing_lines
 from georel.core import question
 from georel.core.settings.solving import OutputSettings
-from georel.core.settings.study import FLOW, RANK, RUN, SOLVE, Given, Groups
+from georel.core.settings.study import Given
 from georel.results.replace import check_target
 from georel.study import jobs
 from georel.study.result import Result
 from georel.study.stages import Watcher
 
-_JOBS: dict[str, tuple[Callable[..., Result], Groups, str]] = {
-    "run": (jobs.run, RUN, "layer"),
-    "check": (jobs.check, RUN, "layer"),
-    "solve": (jobs.solve, SOLVE, "problem"),
-    "rank": (jobs.rank, RANK, "ranked"),
-    "flow": (jobs.flow, FLOW, "model"),
+_JOBS: dict[str, tuple[Callable[..., tuple[Any, Given]], Callable[..., Result]]] = {
+    "run": (jobs.gather, jobs.run),
+    "check": (jobs.gather, jobs.check),
+    "solve": (jobs.gather_problem, jobs.solve),
+    "rank": (jobs.gather_ranked, jobs.rank),
+    "flow": (jobs.gather_model, jobs.flow),
 }
 _STAGES = {
     "earthquake": "Reading the earthquake",
@@ -68,8 +68,8 @@ class _Bars(Watcher):
 
 def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
     """Do a command's work and write its folder."""
-    job, groups, key = _JOBS[command]
-    main, given = jobs.gather(source, Given.directly(flags), groups, key)
+    gather, job = _JOBS[command]
+    main, given = gather(source, Given.directly(flags))
     output = given.group(OutputSettings)
     folder = _folder(command, source, output.out, typed="out" in given.typed)
     check_target(folder)

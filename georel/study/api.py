@@ -9,7 +9,7 @@ from georel.core.errors import GeorelWarning, InputError
 from georel.core.settings.decisions import RankSettings
 from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.network import NetworkSettings
-from georel.core.settings.study import ASSESS, FLOW, RANK, RUN, SOLVE, Given, Groups
+from georel.core.settings.study import ASSESS, FLOW, RANK, SOLVE, Given, Groups
 from georel.network.model import Network
 from georel.results.folder import read_folder
 from georel.study import jobs
@@ -26,7 +26,7 @@ def read_network(layer: Any, **settings: Any) -> Network:
 
     Takes the network's settings, such as `kind`, `sources`, `bridges`, `customers` and `area`.
     """
-    layer, given = jobs.gather(layer, _given(settings, (NetworkSettings,)), RUN)
+    layer, given = jobs.gather(layer, _given(settings, (NetworkSettings,)))
     network = build(layer, given.group(NetworkSettings), _Forewarner())
     _tell(network.notes.warnings)
     return network
@@ -65,7 +65,7 @@ def _assess(network: Network, earthquake: Any, given: Given, *, ranking: bool) -
 def run(study: Any, **settings: Any) -> Result:
     """Do as `georel run` does with a study file or a line layer, but write nothing."""
     flags = _given(settings, (NetworkSettings, *ASSESS))
-    result = jobs.run(*jobs.gather(study, flags, RUN), _Forewarner())
+    result = jobs.run(*jobs.gather(study, flags), _Forewarner())
     _tell(result.summary["warnings"])
     return result
 
@@ -77,7 +77,7 @@ def solve(problem: Any, sources: Iterable[Any] | None = None, **settings: Any) -
     Takes `correlation`, `observed` and the settings for solving.
     """
     flags = _given(settings, SOLVE[:-1])
-    result = jobs.solve(*jobs.gather(problem, flags, SOLVE, "problem"), _Forewarner(), sources)
+    result = jobs.solve(*jobs.gather_problem(problem, flags), _Forewarner(), sources)
     _tell(result.summary["warnings"])
     return result
 
@@ -99,7 +99,7 @@ def rank(study: Any, earthquake: Any = None, **settings: Any) -> Result:
         )
     else:
         flags = _given(settings, RANK[:-1])
-        result = jobs.rank(*jobs.gather(study, flags, RANK, "ranked"), _Forewarner())
+        result = jobs.rank(*jobs.gather_ranked(study, flags), _Forewarner())
     _tell(text for text in result.summary["warnings"] if text not in told)
     return result
 
@@ -111,7 +111,7 @@ def assess_flow(model: Any, **settings: Any) -> Result:
     DataFrames. Takes that command's settings, such as `threshold={"power": "80%"}`.
     """
     flags = _given(settings, FLOW[:-1])
-    result = jobs.flow(*jobs.gather(model, flags, FLOW, "model"), _Forewarner())
+    result = jobs.flow(*jobs.gather_model(model, flags), _Forewarner())
     _tell(result.summary["warnings"])
     return result
 

@@ -23,15 +23,13 @@ from georel.study.stages import Watcher
 from georel.study.study_file import is_study, read_study
 
 
-def gather(source: Any, flags: Given, groups: Groups, key: str = "layer") -> tuple[Any, Given]:
+def gather(
+    source: Any, flags: Given, groups: Groups = RUN, key: str = "layer"
+) -> tuple[Any, Given]:
     """The main input and all the settings, whether `source` is that input or a study file."""
-    if key == "ranked":
-        return _gather_ranked(source, flags)
     if not is_study(source):
         return (path_from(Path(), source) if isinstance(source, str | Path) else source), flags
     path = Path(source).expanduser()
-    if key == "model":
-        return gather_flow(path, flags)
     study = read_study(path)
     more = [*names((RankSettings,)), *(["scenario"] if key == "layer" else [])]
     study.allow_only(groups, key, *more)
@@ -40,7 +38,20 @@ def gather(source: Any, flags: Given, groups: Groups, key: str = "layer") -> tup
     return path_from(path.parent, main), override(flags, study.without(key))
 
 
-def _gather_ranked(source: Any, flags: Given) -> tuple[Ranked, Given]:
+def gather_problem(source: Any, flags: Given) -> tuple[Any, Given]:
+    """As `gather`, for `solve`."""
+    return gather(source, flags, SOLVE, "problem")
+
+
+def gather_model(source: Any, flags: Given) -> tuple[Any, Given]:
+    """As `gather`, for `flow`, whose study file may hold several networks."""
+    if is_study(source):
+        return gather_flow(Path(source).expanduser(), flags)
+    return gather(source, flags)
+
+
+def gather_ranked(source: Any, flags: Given) -> tuple[Ranked, Given]:
+    """As `gather`, for `rank`, which takes a layer, a problem or a result folder."""
     try:
         source, warnings = reopened(source)
         problem = is_problem(source, flags)
