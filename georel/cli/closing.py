@@ -83,6 +83,8 @@ def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
         )
     if (loss := summary.get("loss")) and loss["total"]:
         yield "Cut off", _loss(loss, summary["guarantee"])
+    if losses := summary.get("connectivity_loss"):
+        yield "Connectivity", _connectivity(losses)
     work = f", {summary['samples']:,} samples" if summary["samples"] else ""
     width = summary["widest_half_width"]
     within = f" within ±{width:.2g}" if width else ""
@@ -141,6 +143,14 @@ def _loss(loss: dict[str, Any], guarantee: str) -> str:
     if guarantee == "bounds" and loss["lower"] is not None and loss["upper"] > 2 * loss["lower"]:
         mean = f"{_amount(loss['lower'])} to {_amount(loss['upper'])}"
     return f"{mean} {whole} on average (5th, 50th, 95th percentiles: {spread})"
+
+
+def _connectivity(losses: dict[str, Any]) -> str:
+    complete, partial = (
+        f"{losses[name]:.3g} ({losses[f'{name}_lower']:.3g} to {losses[f'{name}_upper']:.3g})"
+        for name in ("ccl", "pcl")
+    )
+    return f"loss: complete {complete}, partial {partial}; demand nodes: {losses['demand_nodes']:,}"
 
 
 def _comparison(table: pd.DataFrame) -> list[str]:

@@ -35,6 +35,7 @@ _STAGES = {
     "cuts": "Finding likely cuts",
     "diagnosis": "Tracing failures back",
     "totals": "Sampling total losses",
+    "connectivity": "Tracing each source",
     "methods": "Comparing methods",
     "sensitivity": "Trying other readings",
     "service": "Serving each customer",

@@ -9,6 +9,7 @@ from georel.core.settings.solving import SolveSettings
 from georel.core.settings.study import Given
 from georel.decisions.ranking import METHODS
 from georel.study.case import Additions, Case
+from georel.study.connectivity import connectivity_losses
 from georel.study.ranking import ranked
 from georel.study.recovering import recovered
 from georel.study.retrofitting import retrofitted
@@ -67,6 +68,8 @@ class Decisions:
         """The tables and figures that were asked for."""
         first, found = cases[0], Additions()
         self.refuse(several=len(cases) > 1, observed=bool(first.reports.each))
+        if self.solving.connectivity_loss:
+            found |= connectivity_losses(cases, notes, watcher)
         if self.recovery.days:
             notes.use(self.recovery)
             found |= recovered(first, self.recovery, self.solving, notes, watcher)

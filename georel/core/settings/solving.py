@@ -46,6 +46,9 @@ class SolveSettings(Settings):
     time_limit: float | None = setting(None, "Stop solving after this long.", "SECONDS", gt=0)
     memory: float = setting(2.0, "What a solver may hold.", "GIGABYTES", gt=0, le=1e6)
     scm_form: Literal["sweep", "cut-sets"] | None = setting(None, "Force one form of `scm`.")
+    connectivity_loss: bool = setting(
+        False, "Also give the complete and partial connectivity loss, as OpenQuake defines them."
+    )
 
     @model_validator(mode="after")
     def _form_needs_scm(self) -> "SolveSettings":
