@@ -84,7 +84,7 @@ def component_comparison(components: Mapping[str, pd.DataFrame]) -> pd.DataFrame
             ["kind", "id", table.groupby(["kind", "id"]).cumcount()]
         )[column]
         for name, table in components.items()
-        for column in ("failure", "posterior_failure")
+        for column in ("failure", "posterior_failure", "damage_complete")
         if column in table
     }
     return pd.concat(columns, axis=1).droplevel(2).reset_index()

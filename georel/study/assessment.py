@@ -19,6 +19,7 @@ from georel.network.model import Network
 from georel.results import answers, comparisons, network_tables
 from georel.results.evidence import evidence_figures, with_posterior
 from georel.results.exceedance import exceedance_curve
+from georel.results.outages import outage_table
 from georel.results.record import run_record
 from georel.results.tables import Tables
 from georel.study.answering import Answer, answer, ask
@@ -92,6 +93,8 @@ def assess_scenarios(
         reliability=answers.at_weaker_end(columns, network.links["tail"], network.links["head"]),
     )
     named = {"nodes": nodes, "links": links, "components": first.names.components} | why
+    if len(network.assets):
+        named["outages"] = outage_table(first.damage.system(), first.damage.component_rows, named)
     counted = answers.counted(supplied, targets)
     named |= comparisons.method_tables(first.answer.trials, nodes, counted)
     named |= _scenario_tables(nodes, outcomes)
