@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -17,3 +18,36 @@ def real_data():
     if not (SHARED / "data").is_dir():
         pytest.skip("the real data (../shared/data) is not here")
     return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def browser():
+    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    with api.sync_playwright() as playwright:
+        if path is None and not shutil.which(playwright.chromium.executable_path):
+            pytest.skip("Chromium is not installed")
+        with playwright.chromium.launch(executable_path=path) as chromium:
+            yield chromium
+
+
+@pytest.fixture
+def watched_page(browser):
+    """A page, and the prefixes that it may ask for. Any other request or any error fails a test."""
+    page, problems, allowed = browser.new_page(), [], ["file:", "data:"]
+    page.set_default_timeout(20_000)
+
+    def screen(route):
+        if route.request.url.startswith(tuple(allowed)):
+            return route.continue_()
+        problems.append(route.request.url)
+        return route.abort()
+
+    page.route("**/*", screen)
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
+    page.on("console", lambda note: note.type == "error" and problems.append(note.text))
+
+    yield page, allowed
+    page.close()
+    assert problems == []

@@ -1,7 +1,5 @@
 """Opens maps from disk in Chromium. A test fails on any console error or unexpected request."""
 
-import shutil
-
 import pytest
 
 from georel.views import draw_map
@@ -61,33 +59,10 @@ class Reader:
         return self.text("#details")
 
 
-@pytest.fixture(scope="session")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
-    with api.sync_playwright() as playwright:
-        if path is None and not shutil.which(playwright.chromium.executable_path):
-            pytest.skip("Chromium is not installed")
-        with playwright.chromium.launch(executable_path=path) as chromium:
-            yield chromium
-
-
 @pytest.fixture
-def open_map(browser, tmp_path):
+def open_map(watched_page, tmp_path):
     """Opens tables, or a page's text. `served` is the address of a mock that may be asked."""
-    page, problems, allowed = browser.new_page(), [], ["file:", "data:"]
-    page.set_default_timeout(20_000)
-
-    def screen(route):
-        if route.request.url.startswith(tuple(allowed)):
-            return route.continue_()
-        problems.append(route.request.url)
-        return route.abort()
-
-    page.route("**/*", screen)
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("dialog", lambda dialog: (problems.append(dialog), dialog.dismiss()))
-    page.on("console", lambda note: note.type == "error" and problems.append(note.text))
+    page, allowed = watched_page
 
     def open_it(shown, size=(1400, 900), served=None):
         path = tmp_path / "map.html"
@@ -101,6 +76,4 @@ def open_map(browser, tmp_path):
         page.frames[-1].wait_for_selector("body.ready", state="attached")
         return Reader(page)
 
-    yield open_it
-    page.close()
-    assert problems == []
+    return open_it

@@ -2,9 +2,11 @@
 
 import { toLatLng, worldX, worldY } from "./geometry.js";
 import { INK } from "./state.js";
+import { drawSymbol } from "./symbols.js";
 import { word } from "./unpack.js";
 
 export const RUPTURE = "#8a6d5c";
+const MARKER = "#1d4f91";
 const GRID_STEPS = [1e-4, 1e-3, 0.01, 0.1, 1, 10].flatMap((step) => [step, 2 * step, 5 * step]);
 const MOST_SOURCE_NAMES = 40;
 const MOST_CUSTOMER_NAMES = 8;
@@ -91,6 +93,16 @@ export function paintNames(pen, view, scene) {
       "11px",
       "#39434f",
     );
+}
+
+export function paintMarkers(pen, view, markers) {
+  setFont(pen, "600 12px", "left");
+  for (const { lon, lat, shape, label = "" } of markers) {
+    const turns = Math.round(view.left - worldX(lon));
+    const place = L.point(view.px(worldX(lon) + turns), view.py(worldY(lat)));
+    drawSymbol(pen, shape, place.x, place.y, shape === "star" ? 13 : 9, MARKER);
+    writeBeside(pen, view, label, place, 16, MARKER, []);
+  }
 }
 
 function writeBeside(pen, view, name, { x, y }, gap, colour, taken) {

@@ -1,6 +1,6 @@
 // The Leaflet layer that holds the drawing, and keeps it in step with the map and the state.
 
-import { paintGraticule, paintNames, paintRupture } from "./backdrop.js";
+import { paintGraticule, paintMarkers, paintNames, paintRupture } from "./backdrop.js";
 import { View } from "./geometry.js";
 import { paintNetwork, paintSelection } from "./paint.js";
 
@@ -60,6 +60,7 @@ export class NetworkCanvas extends L.Layer {
     this.scene = paintNetwork(pen, view, state);
     if (state.selected) paintSelection(pen, view, state);
     paintNames(pen, view, this.scene);
+    paintMarkers(pen, view, state.markers);
     this.fire("drawn");
   }
 }

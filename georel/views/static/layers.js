@@ -17,13 +17,13 @@ function lineName({ name, feature }, link) {
 export function layersOf(data) {
   const { nodes, links, components, customers, findings } = data;
   const fed = nodes.source.includes(1);
-  const alongLink = new Uint8Array(components.count);
+  components.link = new Int32Array(components.count).fill(-1);
   const linkAt = new Int32Array(nodes.count).fill(-1);
   for (let link = 0; link < links.count; link++) {
-    alongLink[links.component[link]] = 1;
+    components.link[links.component[link]] = link;
     linkAt[links.from[link]] = linkAt[links.to[link]] = link;
   }
-  const placed = rowsWhere(components, (row) => !alongLink[row]);
+  const placed = rowsWhere(components, (row) => components.link[row] < 0);
   const kinds = new Set(placed.map((row) => word(components.kind, row)));
   const node = { source: "nodes", dry: (row) => fed && !nodes.supplied[row] };
   const layers = {
@@ -85,6 +85,38 @@ export function layersOf(data) {
 
 export function nodeThing(layers, row) {
   return { layer: layers.nodes.table.source[row] ? layers.sources : layers.nodes, row };
+}
+
+/** A row of the components as it is drawn: a pipe is its link. */
+export function componentThing({ components, links }, row) {
+  const link = components.table.link[row];
+  return link < 0 ? { layer: components, row } : { layer: links, row: link };
+}
+
+/** A thing's row of the components, or -1. */
+export function componentOf({ layer, row }) {
+  return layer.key === "components" ? row : (layer.table.component?.[row] ?? -1);
+}
+
+const KINDS = { nodes: "node", links: "link", customers: "customer", findings: "finding" };
+
+/** A thing's kind and id, as components.csv has them if it is a component. */
+export function identify({ data: { components } }, thing) {
+  const component = componentOf(thing);
+  return component < 0
+    ? { kind: KINDS[thing.layer.source], id: word(thing.layer.table.id, thing.row) }
+    : { kind: word(components.kind, component), id: word(components.id, component) };
+}
+
+/** The thing that `identify` gives this kind and id, or null. */
+export function thingNamed(state, { kind, id }) {
+  for (const layer of Object.values(state.layers)) {
+    const named = (row) =>
+      word(layer.table.id, row) === id && identify(state, { layer, row }).kind === kind;
+    const row = layer.rows.find(named);
+    if (row !== undefined) return { layer, row };
+  }
+  return null;
 }
 
 /** A thing's title, and a line that says what it is. */

@@ -3,6 +3,7 @@
 import { NetworkCanvas } from "./canvas.js";
 import { connectDetails } from "./details.js";
 import { byId } from "./dom.js";
+import { connectHost } from "./host.js";
 import { connectLegend } from "./legend.js";
 import { connectFindings, connectWorst } from "./lists.js";
 import { connectNavigation } from "./navigation.js";
@@ -28,4 +29,5 @@ export async function start(map) {
   connectFindings(drawing, state);
   if (!state.check) connectWorst(drawing, state);
   document.body.classList.add("ready");
+  connectHost(map, state);
 }

@@ -7,6 +7,8 @@ const REACH = matchMedia("(pointer: coarse)").matches ? 16 : 7;
 
 export function connectPointer(map, drawing, state) {
   const choose = (point) => {
+    state.fire("point", { latlng: map.containerPointToLatLng(point) });
+    if (state.placing) return;
     const [thing = null, ...nearby] = thingsAt(drawing, point);
     state.select(thing, { nearby: nearby.slice(0, 4) });
   };
@@ -17,7 +19,7 @@ export function connectPointer(map, drawing, state) {
   );
   map.on("mouseout movestart click", () => (byId("tip").hidden = true));
   map.on("mousemove", ({ containerPoint, originalEvent }) => {
-    if (!originalEvent.buttons)
+    if (!originalEvent.buttons && !state.placing)
       showTip(map, state, thingsAt(drawing, containerPoint)[0], containerPoint);
   });
 }

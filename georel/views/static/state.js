@@ -27,6 +27,8 @@ export class State extends L.Evented {
     this.hiddenKinds = new Set();
     this.threshold = 0;
     this.selected = null;
+    this.markers = [];
+    this.placing = false;
     this.setScenario(0);
   }
 
@@ -45,6 +47,12 @@ export class State extends L.Evented {
 
   setThreshold(level) {
     this.threshold = level;
+    this.fire("style");
+  }
+
+  /** Mark places that are no part of the result: each has `lon`, `lat`, `shape` and `label`. */
+  setMarkers(markers) {
+    this.markers = markers;
     this.fire("style");
   }
 

@@ -2,7 +2,23 @@
 
 import { el } from "./dom.js";
 
+/** The corners of a shape with so many arms, whose outline in one arm is [[angle, radius], ...]. */
+function arms(count, outline) {
+  return Array.from({ length: count }, (_, arm) => (2 * Math.PI * arm) / count).flatMap((turn) =>
+    outline.map(([angle, r]) => [r * Math.sin(turn + angle), -r * Math.cos(turn + angle)]),
+  );
+}
+
 const CORNERS = {
+  star: arms(5, [
+    [0, 1.1],
+    [Math.PI / 5, 0.48],
+  ]),
+  cross: arms(4, [
+    [0, 0.34],
+    [0.55, 1.05],
+    [1.02, 1.05],
+  ]),
   diamond: [
     [0, -1],
     [1, 0],
