@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
 from hazard.base import Floats
+from hazard.compiling import kernel
 
 EARTH_RADIUS_KM = 6371.0
 _PAIRS_PER_CALL = 20_000_000
@@ -106,7 +106,7 @@ def _project(vectors: Floats, axes: Floats) -> Floats:
     return np.column_stack((east * scale, north * scale))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _approach(places: Floats, triangles: Floats, squares: Floats) -> None:
     """Lower each surface place's squared distance to that of the nearest triangle."""
     for index in range(len(triangles)):
@@ -132,23 +132,23 @@ def _approach(places: Floats, triangles: Floats, squares: Floats) -> None:
 _Vector = tuple[float, float, float]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _to_edge(offset: _Vector, edge: _Vector) -> float:
     along = min(max(_dot(offset, edge) / (_dot(edge, edge) + 1e-30), 0.0), 1.0)
     rest = _minus(offset, (along * edge[0], along * edge[1], along * edge[2]))
     return _dot(rest, rest)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _minus(u: _Vector, v: _Vector) -> _Vector:
     return u[0] - v[0], u[1] - v[1], u[2] - v[2]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _dot(u: _Vector, v: _Vector) -> float:
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cross(u: _Vector, v: _Vector) -> _Vector:
     return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.chances import FIELDS_PER_BATCH
 from georel.damage.exposure import Curve, Outcomes
+from hazard.compiling import kernel
 
 F = np.float32
 LOWEST, HIGHEST, PER_UNIT = -16, 8, 256
@@ -69,7 +69,7 @@ class Doses:
         return doses
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _add_up(
     starts: Ints,
     row: Ints,
@@ -112,7 +112,7 @@ def to_failure(doses: Floats) -> Floats:
     return doses
 
 
-@njit(cache=True, nogil=True, fastmath={"contract", "nnan", "nsz"})
+@kernel(fastmath={"contract", "nnan", "nsz"})
 def _to_failure(doses: Floats) -> None:
     for i in range(len(doses)):
         # A series for 1/64 of the dose; doubling a dose turns p into p(2 − p).

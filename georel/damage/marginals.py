@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtr, ndtri
 
 from georel.core.arrays import Floats, Ints
@@ -18,6 +17,7 @@ from georel.damage.doses import Doses, to_failure
 from georel.damage.exposure import LOGNORMAL, Outcomes, Terms
 from georel.damage.probes import Probes
 from hazard.base import MEASURES
+from hazard.compiling import kernel
 from hazard.distance import positions_km
 from hazard.fields.covariance import AT_ONE_SITE, decay_per_km
 
@@ -164,7 +164,7 @@ def _probit_form(moments: Floats) -> tuple[Floats, Floats]:
     return failure, np.clip(loading, 0, 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _coherence(
     starts: Ints, order: Ints, positions: Floats, share: Floats, decay: Floats
 ) -> Floats:

@@ -6,11 +6,11 @@ depends on the chances, and weighing the whole tree takes one pass.
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.flow.model import State
 from georel.flow.switching import FAILS, UNKNOWN, WORKS
+from hazard.compiling import kernel
 
 OPEN = UNKNOWN
 _BOX, _COMPONENT, _LOW, _CUT, _HIGH = range(5)
@@ -104,7 +104,7 @@ class Weighed:
         return np.clip(given, 0, 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _narrow(splits: Ints, box: int, low: State, high: State) -> None:
     while box:
         split = (box - 1) // 2
@@ -116,7 +116,7 @@ def _narrow(splits: Ints, box: int, low: State, high: State) -> None:
         box = splits[split, _BOX]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _chance(field: Floats, component: int, low: np.integer, stop: np.integer) -> float:
     total = 0.0
     for level in range(np.int64(low), np.int64(stop)):
@@ -124,7 +124,7 @@ def _chance(field: Floats, component: int, low: np.integer, stop: np.integer) ->
     return total
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _weigh(splits: Ints, verdict: Ints, field: Floats, share: Floats, within: Floats) -> None:
     """Each box's share of its parent, and the chance of each verdict within it."""
     for box in range(len(share)):
@@ -141,13 +141,13 @@ def _weigh(splits: Ints, verdict: Ints, field: Floats, share: Floats, within: Fl
             )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _accumulate(splits: Ints, mass: Floats) -> None:
     for box in range(1, len(mass)):
         mass[box] *= mass[splits[(box - 1) // 2, _BOX]]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _draw(
     splits: Ints,
     split_of: Ints,
@@ -178,7 +178,7 @@ def _draw(
             states[row, component] = level
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _condition(splits: Ints, field: Floats, mass: Floats, within: Floats, given: Floats) -> None:
     """Holding a component changes the chances only where it is split: add up those changes."""
     for split in range(len(splits)):

@@ -6,19 +6,19 @@ inequalities cannot be met by any fractions from 0 to 1, the state fails.
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats
 from georel.flow.graph import Graph
 from georel.flow.model import State
 from georel.flow.routing import SHORT, Flows, begin, note_cut, reached, set_capacities, settle
+from hazard.compiling import kernel
 
 _ROUNDS, _SWEEPS = 24, 30
 _NEAR = 0.02
 """Fractions this near to meeting every cut are as good as a solution, for rounding."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def refute(graph: Graph, flows: Flows, state: State, required: Floats, runs: Floats) -> bool:
     """True if the state is proved to fail. If not, `runs` is left with promising fractions."""
     whole = np.empty(len(graph.capacity))
@@ -49,13 +49,13 @@ def refute(graph: Graph, flows: Flows, state: State, required: Floats, runs: Flo
     return False
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _gate(runs: Floats, head: int, tail: int) -> int:
     """Of the switches at an arc's ends, the one that runs least; -1 if there is none."""
     return head if tail < 0 or (head >= 0 and runs[head] < runs[tail]) else tail
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _scale(graph: Graph, flows: Flows, whole: Floats, runs: Floats, drawn: Floats) -> None:
     """Fit the capacities, the flow and the needs to new fractions; `drawn` has the old ones."""
     capacity, flow, surplus, end = flows.capacity, flows.flow, flows.surplus, graph.end
@@ -77,7 +77,7 @@ def _scale(graph: Graph, flows: Flows, whole: Floats, runs: Floats, drawn: Float
         drawn[switch] = runs[switch]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cut(
     graph: Graph,
     flows: Flows,
@@ -108,7 +108,7 @@ def _cut(
     return least
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _weigh(slopes: Floats, least: Floats, weights: Floats, runs: Floats) -> bool:
     """Seek the smallest fractions that meet the cuts (Hildreth 1957); True if none can."""
     pull, sizes = np.zeros(len(runs)), np.full(len(slopes), 1e-18)

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.flow.graph import Graph
 from georel.flow.model import State
+from hazard.compiling import kernel
 
 SHORT = 1e-10
 """A vertex that lacks less than this share of its network's whole demand counts as satisfied."""
@@ -41,7 +41,7 @@ def flows_for(graph: Graph) -> Flows:
     return Flows(capacity, free, flow, np.zeros(vertices), cut, via, queue, later)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def set_capacities(graph: Graph, state: State, capacity: Floats) -> None:
     """Fill in each arc's capacity in a state."""
     for arc in range(len(capacity)):
@@ -51,7 +51,7 @@ def set_capacities(graph: Graph, state: State, capacity: Floats) -> None:
         capacity[arc] = min(capacity[arc], left)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def begin(graph: Graph, flows: Flows, required: Floats) -> None:
     """Start with no flow, and each network's collector short of what is required."""
     flows.flow[:] = 0
@@ -61,7 +61,7 @@ def begin(graph: Graph, flows: Flows, required: Floats) -> None:
         flows.surplus[graph.first_vertex[network] + 1] = -amount
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def settle(graph: Graph, flows: Flows, network: int) -> bool:
     """Satisfy every vertex of a network. If that fails, `via` shows one side of a minimum cut."""
     first, last = graph.first_vertex[network], graph.first_vertex[network + 1]
@@ -80,7 +80,7 @@ def settle(graph: Graph, flows: Flows, network: int) -> bool:
             return False
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _search(graph: Graph, flows: Flows, queued: int, short: int) -> bool:
     """One breadth-first search, which delivers along each path that it finds; True if any did."""
     first_half, halves, end = graph.first_half, graph.halves, graph.end
@@ -125,7 +125,7 @@ def _search(graph: Graph, flows: Flows, queued: int, short: int) -> bool:
             queued += 1
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _deliver(
     end: Ints, capacity: Floats, flow: Floats, surplus: Floats, via: Ints, last: int
 ) -> bool:
@@ -147,7 +147,7 @@ def _deliver(
     return True
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def reach(graph: Graph, flows: Flows) -> None:
     """Mark in `via` the vertices to which arcs of any capacity lead from a feeder."""
     via, queue, capacity, end = flows.via, flows.queue, flows.capacity, graph.end
@@ -166,13 +166,13 @@ def reach(graph: Graph, flows: Flows) -> None:
         done += 1
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def reached(via: Ints, vertex: int) -> bool:
     """Whether the last search came to a vertex."""
     return via[vertex] != _UNSEEN
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def note_cut(graph: Graph, flows: Flows, first: int, last: int) -> None:
     """Add to `cut` the arcs at which the last search stopped, among a range of vertices."""
     via, end, cut = flows.via, graph.end, flows.cut

@@ -1,7 +1,6 @@
 """Each customer's chance of being served, and the reliability at other thresholds."""
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.question import Question
@@ -12,6 +11,7 @@ from georel.flow.oracle import Oracle, Oracles
 from georel.flow.routing import SHORT, Flows, set_capacities, settle
 from georel.flow.survey import Means, survey
 from georel.flow.switching import FAILS, RUNS, STOPPED, UNDECIDED, WORKS, balance, prepare, turn
+from hazard.compiling import kernel
 
 SHARING = (
     "Needs come before customers, in the nodes' order, unless stopping a node lets every "
@@ -41,7 +41,7 @@ def shortfalls(oracles: Oracles, levels: Levels, question: Question) -> Means:
     return survey(measure, oracles, levels, question, _SERVICE_ARCS)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _run_all_that_can(
     graph: Graph, flows: Flows, state: State, required: Floats, plan: Ints
 ) -> None:
@@ -64,7 +64,7 @@ def _run_all_that_can(
             return
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _share_out(
     graph: Graph, flows: Flows, state: State, plan: Ints, share: Floats, network: Ints, short: Bools
 ) -> None:

@@ -5,7 +5,6 @@ flow fails, every choice fails; and if it uses no such switch, it is a true solu
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.flow.graph import Graph
@@ -20,13 +19,14 @@ from georel.flow.routing import (
     set_capacities,
     settle,
 )
+from hazard.compiling import kernel
 
 FAILS, WORKS, UNKNOWN = 0, 1, 2
 STOPPED, RUNS, UNDECIDED = np.arange(3)
 """Not Python's integers, for each of which numba would compile a function again."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def search(
     graph: Graph,
     flows: Flows,
@@ -74,7 +74,7 @@ def search(
         turn(graph, flows, plan, own, trail[depth - 1], STOPPED)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def prepare(graph: Graph, flows: Flows, required: Floats, plan: Ints) -> Floats:
     """Start a flow under a plan, less the switches that no supply can reach.
 
@@ -101,7 +101,7 @@ def prepare(graph: Graph, flows: Flows, required: Floats, plan: Ints) -> Floats:
     return own
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def turn(
     graph: Graph, flows: Flows, plan: Ints, own: Floats, switch: int, setting: np.integer
 ) -> None:
@@ -120,7 +120,7 @@ def turn(
         flows.flow[arc] = 0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def balance(graph: Graph, flows: Flows) -> bool:
     """Settle every network, or note the minimum cut of one that cannot be."""
     for network in range(len(graph.scale)):

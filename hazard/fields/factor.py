@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve_triangular
 
 from hazard.base import Floats
+from hazard.compiling import kernel
 from hazard.fields.covariance import AT_ONE_SITE, Ints
 from hazard.fields.ordering import earlier_neighbours
 
@@ -60,7 +61,7 @@ def build_factor(positions: Floats, measure: Ints, level: Ints, decay: Floats) -
     return Factor(neighbours, weights, spread)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _krige(
     start: int,
     neighbours: Ints,
@@ -135,7 +136,7 @@ def _mix(typing: Any, values: Any, site: Any, own: Any, neighbours: Any, weights
     return types.void(values, site, own, neighbours, weights), generate
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _colour(neighbours: Ints, weights: Floats, spread: Floats, values: Floats) -> None:
     for site in range(len(values)):
         _mix(values, site, spread[site], neighbours[site], weights[site])  # type: ignore[call-arg]

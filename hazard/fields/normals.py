@@ -3,22 +3,23 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from hazard.compiling import inlined, kernel
 
 F = np.float32
 U = np.uint64
 _FAST = {"contract", "arcp", "nsz"}
 
 
-@njit(inline="always")
+@inlined
 def _splitmix(counter: np.uint64) -> np.uint64:
     word = (counter ^ (counter >> U(30))) * U(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> U(27))) * U(0x94D049BB133111EB)
     return word ^ (word >> U(31))
 
 
-@njit(inline="always")
+@inlined
 def _log(x: np.float32) -> np.float32:
     """The logarithm of a positive number, from its exponent and a series in (m-1)/(m+1)."""
     shifted = np.int32(F(x).view(np.int32) - np.int32(0x3F3504F3))
@@ -29,7 +30,7 @@ def _log(x: np.float32) -> np.float32:
     return exponent * F(0.69314718) + s * (F(2) + t * (F(2 / 3) + t * (F(2 / 5) + t * F(2 / 7))))
 
 
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
+@kernel(fastmath=_FAST, error_model="numpy")
 def fill_normals(key: np.uint64, first: NDArray[Any], second: NDArray[Any]) -> None:
     """Fill two float32 arrays of one length with independent normals that depend on the key."""
     for i in range(len(first)):

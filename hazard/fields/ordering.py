@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from hazard.base import Floats
+from hazard.compiling import kernel
 from hazard.fields.covariance import Ints
 
 # Levels back, candidates, and how many more neighbours to take from them. The nearest sites alone
@@ -58,7 +58,7 @@ def earlier_neighbours(positions: Floats, level: Ints, eligible: NDArray[np.bool
     return found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _take(start: int, near: Ints, most: int, found: NDArray[Any]) -> None:
     """Add to each site's list up to `most` of its candidates that are earlier and new."""
     for row in range(len(near)):

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.special import ndtri
 
 from hazard.base import MEASURES, Floats
+from hazard.compiling import kernel
 from hazard.distance import positions_km
 from hazard.fields.covariance import AT_ONE_SITE, Ints, decay_per_km
 from hazard.fields.factor import LANES, build_factor
@@ -83,7 +83,7 @@ class FieldSampler:
         return np.outer(tau, tau[sites]) * between + np.outer(phi, phi[sites]) * within
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _combine(
     motion: Floats, between: Floats, measure: Ints, within: Floats, cell: Ints, values: Floats
 ) -> None:

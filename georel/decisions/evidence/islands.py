@@ -6,7 +6,6 @@ between the islands, and so as wider limits.
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints, Words
 from georel.core.question import Question
@@ -16,6 +15,7 @@ from georel.decisions.evidence.reports import IMPOSSIBLE, Report
 from georel.decisions.evidence.scoring import Scorer
 from georel.decisions.evidence.tempering import temper
 from georel.solvers.stopping import Schedule
+from hazard.compiling import inlined, kernel
 
 _ROUNDS_PER_POWER = 4
 _SHARES = (0.5, 0.25, 0.12, 0.12, 0.06, 0.06, 0.06, 0.06, 0.03, 0.03, 0.03, 0.03)
@@ -90,7 +90,7 @@ def _packed(bits: Bools | Ints) -> Words:
     return np.packbits(bits, axis=-1, bitorder="little").view(np.uint64)
 
 
-@njit(inline="always")
+@inlined
 def _uniform(number: int) -> float:
     """SplitMix64: a number in [0, 1) for each whole number."""
     word = np.uint64(number) * np.uint64(0x9E3779B97F4A7C15)
@@ -99,7 +99,7 @@ def _uniform(number: int) -> float:
     return np.int64((word ^ (word >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _redraw(up: Words, rows: Ints, failure: Floats, seed: int) -> None:
     """Draw some components' states afresh."""
     for row in rows:
@@ -112,7 +112,7 @@ def _redraw(up: Words, rows: Ints, failure: Floats, seed: int) -> None:
             up[row, lane] = word
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _carry(up: Words, failure: Floats, offered: Floats, seed: int) -> None:
     """Take the states over to other chances, changing as few as may be."""
     for row in range(len(failure)):

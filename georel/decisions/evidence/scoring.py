@@ -1,7 +1,6 @@
 """Worlds as bits: how well each fits the reports on supply, and what fails in those that do."""
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints, Words
 from georel.core.estimate import Losses
@@ -10,6 +9,7 @@ from georel.core.system import System
 from georel.decisions.evidence.reports import Supply, Things
 from georel.solvers.sample.count import world_losses
 from georel.solvers.sample.spread import Layout
+from hazard.compiling import kernel
 
 _ZEROS: Floats = 1.0 - np.unpackbits(
     np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little"
@@ -51,7 +51,7 @@ class Scorer:
         return Losses(world_losses(reached, self._weights)[weight > 0], weight[weight > 0])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _look_up(rows: Ints, weight_of_byte: Floats) -> Floats:
     totals = np.zeros(len(rows))
     for row in range(len(rows)):

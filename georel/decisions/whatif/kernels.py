@@ -7,10 +7,10 @@ a trial is therefore that of the nodes it reconnects, not that of the network.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints, Words
 from georel.decisions.whatif.wiring import Wiring
+from hazard.compiling import inlined, kernel
 
 WORLDS = 64
 Count = Any
@@ -50,7 +50,7 @@ def room_for(wiring: Wiring) -> Room:
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _set(wiring: Wiring, room: Room, components: Ints, words: Words) -> int:
     """Give some components their `words`; queue and count the nodes that can now pass supply on."""
     _, tail, head, first_owner, owner, first_owned, owned, _ = wiring
@@ -72,7 +72,7 @@ def _set(wiring: Wiring, room: Room, components: Ints, words: Words) -> int:
     return waiting
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spread(wiring: Wiring, room: Room, waiting: Count, start: Count) -> Count:
     """Spread from the queued nodes, adding to the trail from `start`. Returns its new end."""
     first_arc, head = wiring.first_arc, wiring.head
@@ -98,20 +98,20 @@ def _spread(wiring: Wiring, room: Room, waiting: Count, start: Count) -> Count:
     return end
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _undo(room: Room, start: Count, end: Count) -> None:
     for place in range(end - 1, start - 1, -1):
         room.reached[room.trail_node[place]] = room.trail_word[place]
 
 
-@njit(inline="always")
+@inlined
 def _add(totals: Floats, word: np.uint64, weight: float) -> None:
     if word and weight:
         for bit in range(WORLDS):
             totals[bit] += weight if (word >> np.uint64(bit)) & np.uint64(1) else 0.0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _credit(weight: Floats, room: Room, start: Count, end: Count, served: Floats) -> None:
     """Add to each world the weight that one spread reconnected."""
     for place in range(start, end):
@@ -119,7 +119,7 @@ def _credit(weight: Floats, room: Room, start: Count, end: Count, served: Floats
         _add(served, room.reached[node] ^ room.trail_word[place], weight[node])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _resume(wiring: Wiring, room: Room, words: Words) -> None:
     """Give the components their `words`, and spread from whatever is marked as reached."""
     _, tail, head, first_owner, owner = wiring[:5]
@@ -138,7 +138,7 @@ def _resume(wiring: Wiring, room: Room, words: Words) -> None:
     _spread(wiring, room, waiting, np.int64(0))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def settle(wiring: Wiring, room: Room, words: Words, known: Words) -> Floats:
     """Each world's weight cut off, given the components' `words` and what is `known` reached."""
     for node in range(len(known)):
@@ -150,7 +150,7 @@ def settle(wiring: Wiring, room: Room, words: Words, known: Words) -> Floats:
     return lost
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def mend_each(
     wiring: Wiring, room: Room, first: Ints, members: Ints, drawn: Words, worse: Words, best: Words
 ) -> Floats:
@@ -191,14 +191,14 @@ def mend_each(
     return regained
 
 
-@njit(inline="always")
+@inlined
 def _other_half(first: Ints, members: Ints, group: int, level: int) -> Ints:
     """The members of the 2**level groups that are paired with those around `group`."""
     low, last = ((group >> level) ^ 1) << level, len(first) - 1
     return members[first[min(low, last)] : first[min(low + (1 << level), last)]]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def try_moves(
     wiring: Wiring,
     room: Room,
@@ -231,7 +231,7 @@ def try_moves(
     return totals
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _weighted(values: Floats, weight: Floats) -> float:
     total = 0.0
     for bit in range(WORLDS):

@@ -11,10 +11,10 @@ bracket takes whichever end is safe.
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.core.system import System
+from hazard.compiling import inlined, kernel
 
 _LOW, _HIGH = 0, 1
 _SHORT = 1 - 1e-13
@@ -56,7 +56,7 @@ class Route:
         return low, high
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _rank(first: Ints, heads: Ints, depth_first: float, uniforms: Floats) -> Ints:
     """Each node's place in a random topological order."""
     nodes = len(first) - 1
@@ -76,7 +76,7 @@ def _rank(first: Ints, heads: Ints, depth_first: float, uniforms: Floats) -> Int
     return rank
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _slots(tail: Ints, head: Ints, links_out: Ints) -> Ints:
     """Give each node a place in the message until its last link is added; -1 if it has none."""
     slot, free = np.full(len(links_out), -1), np.empty(len(links_out), np.int64)
@@ -97,7 +97,7 @@ def _slots(tail: Ints, head: Ints, links_out: Ints) -> Ints:
     return slot
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _propagate(
     link: Ints, tail: Ints, head: Ints, slot: Ints, link_failure: Floats, node_failure: Floats
 ) -> Floats:
@@ -129,7 +129,7 @@ def _propagate(
     return cut_off
 
 
-@njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
+@kernel(fastmath={"nnan", "nsz"})
 def _add_link(
     q: float, here: int, single: Floats, with_a: Floats, b: Floats, with_b: Floats
 ) -> None:
@@ -155,13 +155,13 @@ def _add_link(
     with_b[_LOW, here], with_b[_HIGH, here] = ab0, ab1
 
 
-@njit(inline="always")
+@inlined
 def _at_least(xy: float, xz: float, yz: float, x_low: float, x_high: float) -> float:
     """Below P(x, y and z), from the pairs' low ends. Cut-offs are positively associated."""
     return max(x_low * yz, (xy + xz) * _SHORT - x_high)
 
 
-@njit(inline="always")
+@inlined
 def _at_most(xy: float, xz: float, yz: float, x: float, y: float, z: float) -> float:
     """Above P(x, y and z), from the pairs' high ends and the single nodes' low ends."""
     return min(yz, xy + xz - x * max(y + z - yz, y, z) * _SHORT)

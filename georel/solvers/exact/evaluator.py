@@ -5,10 +5,10 @@ Both are sums of products of weights, so no digits cancel, and each is linear in
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.solvers.exact.diagram import CERTAIN, CUT_OFF, DROPPED, Diagram
+from hazard.compiling import kernel
 
 
 def weights_of(failure: Floats) -> Floats:
@@ -46,7 +46,7 @@ def add_answers(diagram: Diagram, weights: Floats, answers: Floats) -> None:
     np.add.at(answers, answer, weights[weight] * at_leaves[mark])
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _up(table: Ints, left: Floats, right: Floats, joined: Floats) -> None:
     for one in range(table.shape[0]):
         for other in range(table.shape[1]):
@@ -56,7 +56,7 @@ def _up(table: Ints, left: Floats, right: Floats, joined: Floats) -> None:
                     joined[state, field] += left[one, field] * right[other, field]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def pass_down(table: Ints, chances: Floats, above: Floats, cut_off: Floats) -> None:
     """Add to one side's marks their chances of ending cut off, from those of the join's."""
     for mark in range(table.shape[0]):

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Ints
+from hazard.compiling import kernel
 
 Producer = Callable[[int, Ints, Ints], None]
 """Told where to start; fills rows, and places, which are negative where there is no row."""
@@ -55,7 +55,7 @@ class Numbering:
             _look_up(old, np.zeros(len(old), np.int32), self._rows, 0, self._index, _MIXERS)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _look_up(new: Ints, places: Ints, rows: Ints, count: int, index: Ints, mixers: Ints) -> int:
     """Find or add each new row in an open hash table; gives the number of rows after."""
     width, mask = rows.shape[1], len(index) - 1

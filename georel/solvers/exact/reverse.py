@@ -4,11 +4,11 @@ Only sums and products occur, so the slopes are right at chances of 0 and 1 too.
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.solvers.exact.diagram import CUT_OFF, DROPPED, Diagram, Join, Leaf
 from georel.solvers.exact.evaluator import pass_down, state_chances
+from hazard.compiling import kernel
 
 
 def sides(join: Join) -> tuple[tuple[int, Ints, int], ...]:
@@ -73,7 +73,7 @@ def _hand_down(diagram: Diagram, chances: list[Floats], slopes: list[Floats]) ->
         )
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _undo_up(
     table: Ints, left: Floats, right: Floats, by_joined: Floats, by_left: Floats, by_right: Floats
 ) -> None:
@@ -86,7 +86,7 @@ def _undo_up(
                     by_right[other, field] += by_joined[state, field] * left[one, field]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _undo_down(
     table: Ints, chances: Floats, above: Floats, by_mark: Floats, by_above: Floats, by_state: Floats
 ) -> None:

@@ -12,12 +12,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Ints
 from georel.solvers.exact.blocks import NOTHING, Link
 from georel.solvers.exact.diagram import CUT_OFF, DROPPED
 from georel.solvers.exact.layout import Boundary
+from hazard.compiling import kernel
 
 REACHED = 1
 """The bit of the source, whose slot is 0."""
@@ -72,7 +72,7 @@ def link_marks(link: Link, node: int, slot: dict[int, int]) -> list[tuple[int, i
     return [(0, both)] if link.component == NOTHING else [(0, alone), (1, both)]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def join_states(
     left: Ints, right: Ints, seam: Seam, through: Ints, start: int, joined: Ints, places: Ints
 ) -> None:
@@ -108,7 +108,7 @@ def join_states(
         places[index] = UNDECIDED
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def join_marks(
     marks: Ints,
     strides: tuple[int, int, int],

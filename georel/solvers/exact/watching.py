@@ -8,7 +8,6 @@ event keeps its digits. The system is not shrunk, since that would lose the join
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.question import Question
@@ -20,6 +19,7 @@ from georel.solvers.exact.diagram import CUT_OFF, DROPPED, Diagram
 from georel.solvers.exact.evaluator import state_chances, weights_of
 from georel.solvers.exact.slopes import check_loops, compile_blocks, fields_at_once
 from georel.solvers.exact.transition import REACHED
+from hazard.compiling import kernel
 
 
 class Joint(NamedTuple):
@@ -136,7 +136,7 @@ def _mark_states(diagram: Diagram) -> list[Ints]:
     return found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _down(
     table: Ints,
     mark_states: Ints,

@@ -7,7 +7,6 @@ plus the probability of all the states not listed. One list serves every node.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
 from georel.batches.run import Deadline
 from georel.core.arrays import Bools, Floats, Words
@@ -19,6 +18,7 @@ from georel.solvers import bounding
 from georel.solvers.order.states import BYTES_PER_STATE, States, gap_curve
 from georel.solvers.sample.spread import Layout
 from georel.solvers.stopping import widest
+from hazard.compiling import kernel
 
 _FREE_WORK, _MOST_WORK = 2**26, 2**32
 """States × the system's size: what is too little to save, and what takes some seconds."""
@@ -178,7 +178,7 @@ def _states_that_fit(question: Question) -> int:
     return question.memory // BYTES_PER_STATE
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _probability_cut_off(reached: Words, probability: Floats) -> Floats:
     """Each row's total probability of the states whose bit is 0."""
     totals = np.zeros(len(reached))

@@ -6,9 +6,9 @@ children, neither cheaper than itself: it with j + 1 added, and it with j moved 
 """
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints, Words
+from hazard.compiling import inlined, kernel
 
 BYTES_PER_STATE = 128
 """Two stored sets and their heap entries, with room to grow."""
@@ -84,7 +84,7 @@ def _flips(failure: Floats) -> tuple[Ints, Floats, float]:
     return uncertain[order], cost[order], float(log_likely.sum())
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _take(
     most: int,
     flipped: Ints,
@@ -120,7 +120,7 @@ def _take(
     return costs[:taken], stored, waiting
 
 
-@njit(inline="always")
+@inlined
 def _sink(heap: Ints, size: int, cost: Floats, item: int) -> None:
     """Put an item in the place of the heap's first."""
     place = 0
@@ -134,7 +134,7 @@ def _sink(heap: Ints, size: int, cost: Floats, item: int) -> None:
     heap[place] = item
 
 
-@njit(inline="always")
+@inlined
 def _rise(heap: Ints, size: int, cost: Floats, item: int) -> None:
     """Add an item to the heap."""
     place = size
@@ -143,7 +143,7 @@ def _rise(heap: Ints, size: int, cost: Floats, item: int) -> None:
     heap[place] = item
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _by_cost(flip_cost: Floats) -> tuple[Floats, Floats]:
     """The number of states and their probability, by rounded cost; the last bin has the rest."""
     count, probability = np.zeros(_COST_STEPS + 1), np.zeros(_COST_STEPS + 1)

@@ -8,11 +8,11 @@ the pocket has been looked at, so this list is all that its future depends on.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Bools, Floats, Ints, Words
 from georel.solvers.arcs import Arcs
 from georel.solvers.rare.gates import OPEN
+from hazard.compiling import inlined, kernel
 
 _UNKNOWN, _DOWN, _UP = 0, 1, 2
 
@@ -58,7 +58,7 @@ class Step(NamedTuple):
     """The chance that a gate not yet looked at is down at the end."""
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def break_up(
     arcs: Arcs,
     parents: Pockets,
@@ -115,7 +115,7 @@ def break_up(
     )
 
 
-@njit(inline="always")
+@inlined
 def _repair(
     own: Ints,
     rate_passed: float,
@@ -142,7 +142,7 @@ def _repair(
     return count
 
 
-@njit(inline="always")
+@inlined
 def _flood(
     arcs: Arcs,
     own: Ints,
@@ -181,7 +181,7 @@ def _flood(
     return n_drawn
 
 
-@njit(inline="always")
+@inlined
 def _gather(
     arcs: Arcs, own: Ints, seed: int, seeds: Bools, whole: int, dry: Bools, pocket: Ints
 ) -> int:
@@ -207,7 +207,7 @@ def _gather(
     return size
 
 
-@njit(inline="always")
+@inlined
 def _add_gates(
     arcs: Arcs, pocket: Ints, size: int, state: Ints, step: Step, listed_in: Ints, number: int
 ) -> tuple[int, float]:

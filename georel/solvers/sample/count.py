@@ -1,12 +1,12 @@
 """Counts who is cut off, from rows of bits with a 1 in each world that supplies the node."""
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Words
+from hazard.compiling import inlined, kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def weight_cut_off(reached: Words, masks: Words, weights: Floats) -> Floats:
     """Each row's total weight of worlds with a 0; those in `masks[k]` weigh `weights[k]` each.
 
@@ -23,7 +23,7 @@ def weight_cut_off(reached: Words, masks: Words, weights: Floats) -> Floats:
     return totals
 
 
-@njit(inline="always")
+@inlined
 def _ones(word: np.uint64) -> np.int64:
     """The number of set bits; the compiler turns this into one instruction where there is one."""
     word -= (word >> np.uint64(1)) & np.uint64(0x5555555555555555)
@@ -33,7 +33,7 @@ def _ones(word: np.uint64) -> np.int64:
     return np.int64((word * np.uint64(0x0101010101010101)) >> np.uint64(56))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def world_losses(reached: Words, weights: Floats) -> Floats:
     """Each world's total weight of rows with a 0."""
     width = reached.shape[1]

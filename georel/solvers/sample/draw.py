@@ -6,9 +6,9 @@ The generator is SFC64 (Doty-Humphrey), run as many independent lanes so that it
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints, Words
+from hazard.compiling import inlined, kernel
 
 WORLDS_PER_FIELD = 8
 """A field's worlds are the bits of one byte. The field explains most of the variance, so more
@@ -28,7 +28,7 @@ def lanes(seed: int, batch: int, count: int) -> Words:
     return np.random.SFC64(sequence).random_raw(3 * count).reshape(3, count)
 
 
-@njit(inline="always")
+@inlined
 def _step(a: np.uint64, b: np.uint64, c: np.uint64, counter: np.uint64) -> tuple[np.uint64, ...]:
     """SFC64: a random word, then the next a, b and c."""
     word = a + b + counter
@@ -36,7 +36,7 @@ def _step(a: np.uint64, b: np.uint64, c: np.uint64, counter: np.uint64) -> tuple
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + word
 
 
-@njit(inline="always")
+@inlined
 def _uniform(word: np.uint64) -> float:
     """The top 53 bits of a word as a number in [0, 1)."""
     return np.int64(word >> np.uint64(11)) * 2.0**-53
@@ -79,7 +79,7 @@ class Recipe:
         _draw_fixed(self.places, self.digits, self.mean_gap, self.flip, state, up)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _draw_fixed(
     places: Ints, digits: Ints, mean_gap: Floats, flip: Words, state: Words, up: Words
 ) -> None:
@@ -136,7 +136,7 @@ def _patterns() -> Ints:
 _PATTERNS = _patterns()
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _draw_in_fields(failure: Floats, state: Words, patterns: Ints, up: Ints) -> None:
     fields = failure.shape[1]
     a, b, c = state[0].copy(), state[1].copy(), state[2].copy()

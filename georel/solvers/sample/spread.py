@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Ints, Words
 from georel.core.system import System
+from hazard.compiling import kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class Layout:
         _spread(*reached_by, self.joint, up, reached)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spread(
     first_arc: Ints,
     arc_head: Ints,

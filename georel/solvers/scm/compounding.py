@@ -6,16 +6,16 @@ An event is a standard normal at or below a threshold. The rules are Kang and So
 import math
 
 import numpy as np
-from numba import njit
 
 from georel.core.arrays import Floats, Ints
 from georel.solvers.scm.normal import below, both_below, correlation_for, density, quantile
+from hazard.compiling import kernel
 
 _RULE = np.array(np.polynomial.legendre.leggauss(12))
 _NEARLY_1 = 1 - 1e-12
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def run_steps(steps: Ints, threshold: Floats, correlation: Floats, exact: bool) -> Floats:
     """Compound events that are held in slots, and give each compound's threshold.
 
@@ -45,20 +45,20 @@ def run_steps(steps: Ints, threshold: Floats, correlation: Floats, exact: bool) 
     return results
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _chance(x: float, y: float, r: float, both: int) -> float:
     joint = both_below(x, y, r)
     return joint if both else below(x) + below(y) - joint
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _compound(x: float, y: float, r: float, both: int) -> float:
     """The compound's threshold; a likely one is found from its complement."""
     chance = _chance(x, y, r, both)
     return quantile(chance) if chance <= 0.5 else -quantile(_chance(-x, -y, r, 1 - both))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _fast_update(
     x: float, y: float, r: float, both: int, compound: float, z: float, r_x: float, r_y: float
 ) -> float:
@@ -82,7 +82,7 @@ def _fast_update(
     return sign * max(-1.0, min(solution, 1.0))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _joint(x: float, y: float, r: float, both: int, z: float, r_x: float, r_y: float) -> float:
     """The chance of the compound and a third event, by an integral over the third's normal."""
     r_x, r_y = max(-_NEARLY_1, min(r_x, _NEARLY_1)), max(-_NEARLY_1, min(r_y, _NEARLY_1))

@@ -10,12 +10,12 @@ import itertools
 import math
 
 import numpy as np
-from numba import njit
 
 from georel.batches.run import Deadline
 from georel.core.arrays import Bools, Floats, Ints
 from georel.solvers.arcs import Arcs
 from georel.solvers.scm.graph import ROOT, Graph
+from hazard.compiling import inlined, kernel
 
 _FREE, _CUT, _KEPT = 0, 1, 2
 _BRANCHES_PER_SET = 200
@@ -83,7 +83,7 @@ def _arcs(graph: Graph, target: int) -> tuple[Arcs, int, list[int]]:
     return Arcs.of(2 * len(exit_of), tail, head, event), exit_of[target], events.tolist()
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _inspect(arcs: Arcs, target: int, cost: Floats, state: Ints) -> tuple[float, int]:
     """A lower bound on the cost of a branch's minimal cut sets, and the event to decide next."""
     nodes = len(arcs.first_out) - 1
@@ -118,7 +118,7 @@ def _inspect(arcs: Arcs, target: int, cost: Floats, state: Ints) -> tuple[float,
     return bound, branch
 
 
-@njit(inline="always")
+@inlined
 def _surely_reaching(arcs: Arcs, target: int, state: Ints, queue: Ints) -> Bools:
     near = np.zeros(len(queue), np.bool_)
     near[target], queue[0], size = True, target, 1
@@ -133,7 +133,7 @@ def _surely_reaching(arcs: Arcs, target: int, state: Ints, queue: Ints) -> Bools
     return near
 
 
-@njit(inline="always")
+@inlined
 def _find_path(
     arcs: Arcs, target: int, spare: Floats, queue: Ints, parent: Ints, via: Ints
 ) -> bool:
@@ -152,7 +152,7 @@ def _find_path(
     return via[target] >= 0
 
 
-@njit(inline="always")
+@inlined
 def _charge(target: int, spare: Floats, parent: Ints, via: Ints) -> float:
     """Take from each event on the path the least that any of them has."""
     least, node = math.inf, target

@@ -3,26 +3,27 @@
 import math
 
 import numpy as np
-from numba import njit
+
+from hazard.compiling import kernel
 
 _FINE = np.array(np.polynomial.legendre.leggauss(48))
 _COARSE = np.array(np.polynomial.legendre.leggauss(12))
 _SMALLEST = 1e-300
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def density(x: float) -> float:
     """φ(x)."""
     return math.exp(-x * x / 2) / math.sqrt(2 * math.pi)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def below(x: float) -> float:
     """Φ(x)."""
     return math.erfc(-x / math.sqrt(2)) / 2
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def quantile(p: float) -> float:
     """Φ⁻¹(p) for p below 1: Abramowitz and Stegun's 26.2.22, then Halley's method."""
     tail = max(min(p, 1 - p), _SMALLEST)
@@ -34,7 +35,7 @@ def quantile(p: float) -> float:
     return x if p <= 0.5 else -x
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def both_below(x: float, y: float, r: float) -> float:
     """P(X ≤ x and Y ≤ y) for standard normals of correlation r, by an integral over asin r."""
     at_x, at_y = below(x), below(y)
@@ -53,7 +54,7 @@ def both_below(x: float, y: float, r: float) -> float:
     return max(0.0, min(at_x * at_y + total * half / (2 * math.pi), at_x, at_y))
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def correlation_for(x: float, y: float, joint: float, guess: float) -> float:
     """The r at which `both_below` is `joint`, by Newton's method on asin r, kept in a bracket."""
     low, high, angle = -math.pi / 2, math.pi / 2, math.asin(max(-0.99, min(guess, 0.99)))
