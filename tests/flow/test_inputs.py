@@ -132,7 +132,7 @@ def test_an_amount_lost_in_rounding_is_refused(need, threshold):
 
 def test_a_node_does_not_relay_another_networks_goods_in_silence():
     content = pumped(1)
-    content["links"][0] = link("W", "C")
+    content["links"][0] = link("C", "W")
     summary = georel.assess_flow(content, threshold=1).summary
     assert summary["reliability"] == 0
     assert any("nothing passes on through W" in text for text in summary["warnings"])
