@@ -1,10 +1,14 @@
 """Fixtures for the whole suite."""
 
 import shutil
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+
+from georel.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
@@ -18,6 +22,25 @@ def real_data():
     if not (SHARED / "data").is_dir():
         pytest.skip("the real data (../shared/data) is not here")
     return SHARED / "data"
+
+
+class Ended(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run `georel` with some words."""
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["georel", *map(str, words)])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Ended(ended.value.code, *capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture(scope="session")
