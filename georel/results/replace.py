@@ -1,14 +1,19 @@
 """Puts a new result folder in place whole, or leaves the old one as it was."""
 
+import glob
 import json
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from georel.core.errors import InputError
+
+_ABANDONED_SECONDS = 3600
+"""A half-written folder that is younger may belong to a run that is still writing."""
 
 
 def written_by_georel(folder: Path) -> set[str] | None:
@@ -16,7 +21,7 @@ def written_by_georel(folder: Path) -> set[str] | None:
     try:
         summary = json.loads((folder / "summary.json").read_text("utf-8"))
         return set(summary["files"]) if "georel" in summary["versions"] else None
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return None
 
 
@@ -30,6 +35,8 @@ def check_target(folder: Path, inputs: Iterable[Path] = ()) -> None:
         return
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder with --out.")
+    if os.path.ismount(folder):
+        raise InputError(f"{folder} is a drive or a mount point. Name a folder in it with --out.")
     own = written_by_georel(folder)
     if own is None and any(folder.iterdir()):
         raise InputError(
@@ -48,27 +55,82 @@ def check_target(folder: Path, inputs: Iterable[Path] = ()) -> None:
 
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
-    """Give an empty folder to fill, which takes the place of `folder` if all goes well."""
+    """Give an empty folder to fill, which takes the place of `folder` if all goes well.
+
+    Beside it, `.NAME.spare-*` is a folder that can be deleted: one being filled, or one replaced.
+    `.NAME.earlier-*` is the earlier result, whole, in the instant between the swap's two renames.
+    """
     folder = folder.resolve()
-    token = secrets.token_hex(4)
-    new, old = (folder.with_name(f".{folder.name}.{age}-{token}") for age in ("new", "old"))
+    new, old, replaced = (_name_beside(folder, role) for role in ("spare", "earlier", "spare"))
+    filled = False
     try:
+        _clear_up(folder)
         new.mkdir(parents=True)
         yield new
         if folder.exists():
             _keep_users_files(folder, new)
+        _flush(new)
+        filled = True
+        if folder.exists():
             folder.rename(old)
         new.rename(folder)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: the result could not be written ({error.strerror or error}). Any earlier "
-            "result is untouched. Free some space, close its files, or choose another --out."
-        ) from error
-    finally:
-        if old.exists() and not folder.exists():
-            old.rename(folder)
-        shutil.rmtree(new, ignore_errors=True)
-        shutil.rmtree(old, ignore_errors=True)
+        _tidy(folder, new, old, replaced)
+    except BaseException as error:
+        done = filled and not new.exists()
+        _tidy(folder, new, old, replaced)
+        state = f"The new result in {folder} is whole." if done else _earlier(folder, old)
+        if isinstance(error, OSError):
+            raise InputError(
+                f"{folder}: the result could not be written ({error.strerror or error}). {state} "
+                "Free some space, close its files, or choose another --out."
+            ) from error
+        error.add_note(state)
+        raise
+
+
+def set_aside(folder: Path) -> Path | None:
+    """The earlier result of a missing folder, if a run was killed in the middle of the swap."""
+    return None if folder.exists() else next(iter(_beside(folder.resolve(), "earlier")), None)
+
+
+def _name_beside(folder: Path, role: str) -> Path:
+    return folder.with_name(f".{folder.name}.{role}-{secrets.token_hex(4)}")
+
+
+def _beside(folder: Path, role: str) -> list[Path]:
+    return sorted(folder.parent.glob(f".{glob.escape(folder.name)}.{role}-{'[0-9a-f]' * 8}"))
+
+
+def _clear_up(folder: Path) -> None:
+    """Undo what a killed run left behind."""
+    if earlier := set_aside(folder):
+        earlier.rename(folder)
+    for spare in _beside(folder, "spare"):
+        with suppress(OSError):
+            if time.time() - spare.stat().st_mtime > _ABANDONED_SECONDS:
+                shutil.rmtree(spare)
+
+
+def _flush(folder: Path) -> None:
+    """Some disks say that they are full only now, and a power cut must not find empty files."""
+    for name in written_by_georel(folder) or ():
+        with (folder / name).open("rb+") as file:
+            os.fsync(file.fileno())
+
+
+def _tidy(folder: Path, new: Path, old: Path, replaced: Path) -> None:
+    """Leave one whole result: the new one if it got into place, and else the earlier one."""
+    with suppress(OSError):
+        if old.exists():
+            old.rename(folder if new.exists() else replaced)
+    for spare in (new, replaced):
+        shutil.rmtree(spare, ignore_errors=True)
+
+
+def _earlier(folder: Path, old: Path) -> str:
+    if old.exists():
+        return f"The earlier result is whole in {old}."
+    return "The earlier result is untouched." if written_by_georel(folder) else "Nothing was kept."
 
 
 def _keep_users_files(folder: Path, new: Path) -> None:

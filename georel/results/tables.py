@@ -8,6 +8,8 @@ import pandas as pd
 from georel.results.csv_files import plain
 
 FORMAT = 1
+PLACES = "results.gpkg"
+"""The file that holds the tables' geometry."""
 
 
 @dataclass(frozen=True, eq=False)

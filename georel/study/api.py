@@ -11,7 +11,7 @@ from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.study import ASSESS, FLOW, RANK, SOLVE, Given, Groups
 from georel.network.model import Network
-from georel.results.folder import read_folder
+from georel.results.loading import read_folder
 from georel.study import jobs
 from georel.study.assessment import assess_scenarios
 from georel.study.building import build, check_tables

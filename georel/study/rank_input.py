@@ -1,14 +1,13 @@
 """Tells what `rank` was given: a layer, a problem, a study of either, or an earlier result."""
 
-import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from georel.core.errors import InputError, some
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.study import SCENARIO, Given, SweepSettings, names
+from georel.results.loading import read_summary
 from georel.results.record import checksum
-from georel.results.replace import written_by_georel
 from georel.study.study_file import is_study, read_study
 
 _START = 2**20
@@ -31,17 +30,15 @@ def reopened(source: Any) -> tuple[Any, list[str]]:
     folder = Path(source).expanduser() if isinstance(source, str | Path) else None
     if folder is None or not (folder / "summary.json").is_file():
         return source, []
-    if written_by_georel(folder) is None:
-        raise InputError(f"{folder} has a summary.json that is damaged or is not georel's.")
-    summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    if summary.get("command") == "flow":
+    summary = read_summary(folder)
+    if summary["command"] == "flow":
         raise InputError(f"{folder} is a result of `flow`, and has its own importance.csv.")
     if not (folder / "study.toml").is_file():
         raise InputError(
             f"{folder} has no study.toml, as when its input was given in memory, so its study "
             "cannot be reloaded. Give rank the input itself."
         )
-    inputs = {Path(item["path"]): item["sha256"] for item in summary.get("inputs", [])}
+    inputs = {Path(item["path"]): item["sha256"] for item in summary["inputs"]}
     changed = [
         path.name for path, old in inputs.items() if path.is_file() and checksum(path) != old
     ]

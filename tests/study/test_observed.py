@@ -16,7 +16,7 @@ from georel.core.notes import Notes
 from georel.core.settings.damage import DamageSettings
 from georel.damage import build_damage
 from georel.decisions.evidence.weighing import Weighing
-from georel.results.folder import read_folder
+from georel.results.loading import read_folder
 from georel.solvers.table import METHODS
 from georel.views.packing import numbers
 from georel.views.scenarios import scenarios
