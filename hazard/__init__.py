@@ -1,7 +1,7 @@
 """Earthquake engineering on plain arrays.
 
-The names here describe an earthquake. Fragility, ground failure and correlation are reached by
-module, as in `hazard.bridges`.
+The names in `__all__` describe an earthquake, and are the whole public interface. The modules for
+fragility, ground failure and correlation serve georel, and may change.
 """
 
 from hazard.base import EventSet, HazardError, Shaking
