@@ -3,11 +3,12 @@
 import inspect
 import typing
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 from pydantic.fields import FieldInfo
 
+from georel.core.settings.base import choices_of
 from georel.core.settings.study import Groups, flag
 
 Command = Callable[..., None]
@@ -42,7 +43,7 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
         text += " May be repeated."
     elif isinstance(field.default, str | int | float):
         text += f" Default: {field.default}."
-    if choices := _choices(field.annotation):
+    if choices := choices_of(field):
         text += f" One of: {', '.join(choices)}."
     option = typer.Option(
         names,
@@ -55,9 +56,3 @@ def _parameter(name: str, field: FieldInfo, panel: str) -> inspect.Parameter:
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
-
-
-def _choices(annotation: Any) -> list[str]:
-    options = [annotation, *typing.get_args(annotation)]
-    literals = [option for option in options if typing.get_origin(option) is Literal]
-    return [choice for literal in literals for choice in typing.get_args(literal)]

@@ -16,7 +16,7 @@ from georel.core.settings.study import Given
 from georel.results.replace import check_target
 from georel.study import jobs
 from georel.study.result import Result
-from georel.study.stages import Watcher
+from georel.study.stages import STAGES, Watcher
 
 _JOBS: dict[str, tuple[Callable[..., tuple[Any, Given]], Callable[..., Result]]] = {
     "run": (jobs.gather, jobs.run),
@@ -24,25 +24,6 @@ _JOBS: dict[str, tuple[Callable[..., tuple[Any, Given]], Callable[..., Result]]]
     "solve": (jobs.gather_problem, jobs.solve),
     "rank": (jobs.gather_ranked, jobs.rank),
     "flow": (jobs.gather_model, jobs.flow),
-}
-_STAGES = {
-    "earthquake": "Reading the earthquake",
-    "read": "Reading the input",
-    "network": "Building the network",
-    "damage": "Estimating damage",
-    "evidence": "Taking in the reports",
-    "solve": "Solving",
-    "cuts": "Finding likely cuts",
-    "diagnosis": "Tracing failures back",
-    "totals": "Sampling total losses",
-    "connectivity": "Tracing each source",
-    "methods": "Comparing methods",
-    "sensitivity": "Trying other readings",
-    "service": "Serving each customer",
-    "importance": "Weighing components",
-    "retrofit": "Planning retrofits",
-    "thresholds": "Trying other thresholds",
-    "write": "Writing tables and map",
 }
 
 
@@ -58,7 +39,7 @@ class _Bars(Watcher):
     def begin(self, stage: str) -> question.Progress:
         for old in self.bars.task_ids:
             self.bars.remove_task(old)
-        task = self.bars.add_task(_STAGES[stage], total=None)
+        task = self.bars.add_task(STAGES[stage], total=None)
         return lambda done, planned: self.bars.update(task, completed=done, total=planned)
 
     def warn(self, message: str) -> None:

@@ -9,6 +9,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from georel.core.arrays import Floats
+from georel.core.confinement import check_crs
 from georel.core.errors import InputError
 from georel.core.notes import Notes
 
@@ -19,6 +20,7 @@ _MARGIN_DEGREES = 15
 
 def parse_crs(value: Any, what: str) -> CRS:
     """A system of coordinates on the Earth, from a code, WKT or a PROJ string."""
+    check_crs(str(value), what)
     try:
         crs = CRS.from_user_input(value)
     except ProjError:
@@ -43,6 +45,7 @@ def settle_crs(
     xy = shapely.get_coordinates(shapes)
     xy = xy[np.isfinite(xy).all(axis=1)]
     stated = geometry.crs if geometry.crs is not None and _is_on_earth(geometry.crs) else None
+    check_crs(stated.to_wkt() if stated else "", name)
     if len(xy) == 0:
         raise InputError(f"{name} has no rows with geometry or coordinates.")
     fault = stated and _fault(stated, shapes, xy)

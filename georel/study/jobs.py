@@ -1,5 +1,6 @@
 """Each command's work, from settings as given to a Result, for Python and the command line."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.network import NetworkSettings
 from georel.core.settings.solving import ProblemSettings
 from georel.core.settings.study import RUN, SOLVE, Given, Groups, flag, names
+from georel.network.model import Network
 from georel.study.assessment import assess_scenarios
 from georel.study.building import build, check_tables
 from georel.study.deciding import Decisions
@@ -21,6 +23,9 @@ from georel.study.result import Result
 from georel.study.scenarios import load_scenarios, override
 from georel.study.stages import Watcher
 from georel.study.study_file import is_study, read_study
+
+Builder = Callable[[Any, NetworkSettings, Watcher], Network]
+"""`build`, or something that remembers what it built."""
 
 
 def gather(
@@ -68,17 +73,19 @@ def gather_ranked(source: Any, flags: Given) -> tuple[Ranked, Given]:
     return Ranked(main, problem, sources, warnings), given
 
 
-def run(layer: Any, given: Given, watcher: Watcher, *, ranking: bool = False) -> Result:
+def run(
+    layer: Any, given: Given, watcher: Watcher, builder: Builder = build, *, ranking: bool = False
+) -> Result:
     """Build the network and assess it. What is quick to refuse is checked first."""
     network_settings, decisions = given.group(NetworkSettings), Decisions.of(given, ranking=ranking)
     evidence, scenarios = given.group(EvidenceSettings), load_scenarios(given, watcher)
-    network = build(layer, network_settings, watcher)
+    network = builder(layer, network_settings, watcher)
     return Result(assess_scenarios(network, scenarios, decisions, watcher, evidence))
 
 
-def check(layer: Any, given: Given, watcher: Watcher) -> Result:
+def check(layer: Any, given: Given, watcher: Watcher, builder: Builder = build) -> Result:
     """Build the network alone."""
-    return Result(check_tables(build(layer, given.group(NetworkSettings), watcher)))
+    return Result(check_tables(builder(layer, given.group(NetworkSettings), watcher)))
 
 
 def solve(

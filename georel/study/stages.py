@@ -9,6 +9,27 @@ from georel.core.notes import Notes
 from georel.core.question import Progress, no_progress
 from hazard.base import HazardError
 
+STAGES = {
+    "earthquake": "Reading the earthquake",
+    "read": "Reading the input",
+    "network": "Building the network",
+    "damage": "Estimating damage",
+    "evidence": "Taking in the reports",
+    "solve": "Solving",
+    "cuts": "Finding likely cuts",
+    "diagnosis": "Tracing failures back",
+    "totals": "Sampling total losses",
+    "connectivity": "Tracing each source",
+    "methods": "Comparing methods",
+    "sensitivity": "Trying other readings",
+    "service": "Serving each customer",
+    "importance": "Weighing components",
+    "retrofit": "Planning retrofits",
+    "thresholds": "Trying other thresholds",
+    "write": "Writing tables and map",
+}
+"""What a user is told of each stage."""
+
 
 class Watcher:
     """Is told of progress, and by default does nothing with it."""

@@ -1,9 +1,12 @@
 """How a setting is declared."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic.fields import FieldInfo
+
+from georel.core.confinement import check_path
 
 
 class Settings(BaseModel):
@@ -25,6 +28,12 @@ def setting(
     return Field(default, description=text, json_schema_extra=extra, **limits)
 
 
+def choices_of(field: FieldInfo) -> list[str]:
+    """The words that a setting takes, if it is a choice."""
+    options = [field.annotation, *get_args(field.annotation)]
+    return [word for one in options if get_origin(one) is Literal for word in get_args(one)]
+
+
 def locate(value: Any, info: ValidationInfo) -> Any:
     """Make a path of text, relative to the study file if there is one; leave objects alone."""
     if isinstance(value, int | float | list | dict):
@@ -39,6 +48,7 @@ def locate(value: Any, info: ValidationInfo) -> Any:
 
 def path_from(folder: Path, value: str | Path) -> Path:
     """A path as a user wrote it, starting at a folder."""
+    check_path(str(value))
     path = folder / Path(value).expanduser()
     return path if path.exists() else Path(str(path).replace("\\", "/"))  # written on Windows
 
