@@ -46,6 +46,13 @@ class Worlds:
         return np.repeat(fields.weight, WORLDS_PER_FIELD)
 
 
+class _Room(threading.local):
+    """Each thread's own rows, which stay behind when the work is sent to another process."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return type(self), ()
+
+
 class Counter:
     """Counts who is cut off in one system. Threads may share it."""
 
@@ -54,7 +61,7 @@ class Counter:
         self._targets = None if question.targets is None else self._layout.place[question.targets]
         weights = np.ones(system.n_nodes) if question.weights is None else question.weights
         self._weights = np.bincount(self._layout.place, weights * system.supplied).astype(float)
-        self._room = threading.local()
+        self._room = _Room()
 
     def rows(self) -> tuple[Words, Words]:
         """This thread's rows for the gates and for the nodes."""
