@@ -1,6 +1,7 @@
 """Sums over batches, merged in batch order."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,16 +27,32 @@ class Tally:
         self.draws = 0
         self._sum: Floats = np.zeros(())
         self._squares: Floats = np.zeros(())
-        self._losses: list[Losses] = []
+        self._losses: tuple[Losses, ...] = ()
 
     def add(self, batch: Batch) -> None:
-        """Merge the next batch."""
+        """Merge the next batch. Nothing is changed in place, so a shallow copy stays as it was."""
         self.batches += 1
         self.draws += batch.draws
         self._sum = self._sum + batch.draws * batch.mean
         self._squares = self._squares + batch.draws * batch.mean**2
         if batch.losses is not None:
-            self._losses.append(batch.losses)
+            self._losses += (batch.losses,)
+
+    def state(self) -> dict[str, Any]:
+        """Arrays and numbers from which `restored` makes the same tally."""
+        counts = {"batches": self.batches, "draws": self.draws}
+        losses = {} if (all_ := self.losses) is None else {"loss": all_.loss, "weight": all_.weight}
+        return counts | {"sum": self._sum, "squares": self._squares} | losses
+
+    @classmethod
+    def restored(cls, state: dict[str, Any]) -> "Tally":
+        """The tally that gave this state."""
+        tally = cls()
+        tally.batches, tally.draws = int(state["batches"]), int(state["draws"])
+        tally._sum, tally._squares = state["sum"], state["squares"]
+        if "loss" in state:
+            tally._losses = (Losses(state["loss"], state["weight"]),)
+        return tally
 
     @property
     def mean(self) -> Floats:

@@ -3,15 +3,19 @@
 import sys
 import webbrowser
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
+from georel.batches.checkpoints import Checkpoints
+from georel.batches.cluster import connected
+from georel.batches.job import Command, under
 from georel.cli.closing import closing_lines
 from georel.core import question
-from georel.core.settings.solving import OutputSettings
+from georel.core.settings.solving import OutputSettings, Scheduler, SolveSettings
 from georel.core.settings.study import Given
 from georel.results.replace import check_target
 from georel.study import jobs
@@ -25,6 +29,10 @@ _JOBS: dict[str, tuple[Callable[..., tuple[Any, Given]], Callable[..., Result]]]
     "rank": (jobs.gather_ranked, jobs.rank),
     "flow": (jobs.gather_model, jobs.flow),
 }
+_SAMPLING = ("run", "solve", "rank")
+"""The commands that take a scheduler and keep checkpoints."""
+_NO_BEARING = ("out", "quiet", "threads", "scheduler")
+"""Settings that change no number, and so may differ when a run is resumed."""
 
 
 class _Bars(Watcher):
@@ -57,8 +65,23 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
     check_target(folder)
     plain: dict[str, Any] = {"markup": False, "emoji": False, "highlight": False, "soft_wrap": True}
     watcher = _Bars(Console(stderr=True, **plain), quiet=output.quiet)
-    with watcher.bars:
+    told: dict[str, None] = {}
+
+    def tell(message: str) -> None:
+        told[message] = None
+        watcher.warn(message)
+
+    beside = folder.resolve().with_name(f".{folder.resolve().name}.checkpoint")
+    checkpoints = Checkpoints(beside, sorted(given.without(*_NO_BEARING).values.items()), tell)
+    with ExitStack() as stack:
+        if command in _SAMPLING:
+            stack.enter_context(under(Command(_scheduler(given), checkpoints)))
+            stack.enter_context(checkpoints.until_success())
+        stack.enter_context(watcher.bars)
         result = job(main, given, watcher)
+        if command in _SAMPLING:
+            checkpoints.tell_if_unused()
+        result.summary["warnings"] += told
         watcher.begin("write")
         result.save(folder)
     for warning in result.summary["warnings"]:
@@ -69,6 +92,14 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
     page = (folder / "map.html").resolve()
     if page.exists() and sys.stdout.isatty() and sys.stdin.isatty():
         webbrowser.open(page.as_uri())
+
+
+def _scheduler(given: Given) -> Scheduler | None:
+    """Try the cluster now, rather than after the network is built."""
+    if scheduler := given.group(SolveSettings).scheduler:
+        with connected(scheduler):
+            pass
+    return scheduler
 
 
 def _folder(command: str, source: str, out: Path | None, *, typed: bool) -> Path:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from georel.core.arrays import Bools, Floats, Ints
-from georel.core.settings.solving import DEFAULT_SEED
+from georel.core.settings.solving import DEFAULT_SEED, Scheduler
 
 Progress = Callable[[int, int], None]
 """Told the work done and the work planned, in any unit."""
@@ -22,6 +22,10 @@ def cores() -> int:
 
 def no_progress(done: int, planned: int) -> None:
     """Report nothing."""
+
+
+def no_warning(message: str) -> None:
+    """Tell nobody."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +53,10 @@ class Question:
     memory: int = 2 * 2**30
     """Bytes that a solver may hold."""
     progress: Progress = no_progress
-    forewarn: Callable[[str], None] = lambda message: None
+    forewarn: Callable[[str], None] = no_warning
     """Told before the work starts when it will fall short; the estimate says so again."""
+    scheduler: Scheduler | None = None
+    """If given, sample batches run on its workers in place of the threads."""
 
     def watched(self, n_nodes: int) -> Bools:
         """Which nodes must reach the tolerance."""

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from georel.batches.run import in_order
+from georel.batches.job import Command, under
 from georel.batches.tally import Batch, Tally
 from georel.core.arrays import Floats
 from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields
@@ -25,27 +26,38 @@ Evaluate = Callable[[Floats], tuple[Floats, Floats]]
 An exact method returns one array twice. It is called from several threads."""
 
 _MOST_BATCHES = 2**14
+_SEARCHES = ("dprpm", "order")
+"""These count their own work and watch the clock, so theirs is neither sent away nor resumed."""
 
 
 def over_fields(
     evaluate: Evaluate, chances: Chances, question: Question, *, method: str
 ) -> Estimate:
     """Average a method over the fields: all of them if they can be listed, else a sample."""
+    if method not in _SEARCHES:
+        return _over_fields(evaluate, chances, question, method)
+    with under(Command()):
+        return _over_fields(evaluate, chances, replace(question, scheduler=None), method)
+
+
+def _over_fields(evaluate: Evaluate, chances: Chances, question: Question, method: str) -> Estimate:
     listed = chances.listed()
     if listed is None:
         return _over_sample(evaluate, chances, question, method)
     count = len(listed.weight)
 
-    def work(start: int) -> Batch:
-        part = slice(start, start + FIELDS_PER_BATCH)
+    def work(index: int) -> Batch:
+        part = slice(index * FIELDS_PER_BATCH, (index + 1) * FIELDS_PER_BATCH)
         fields = Fields(np.ascontiguousarray(listed.failure[:, part]), listed.weight[part])
         return _weighted_means(evaluate, fields)
 
-    tally = Tally()
-    starts = range(0, count, FIELDS_PER_BATCH)
-    for batch in in_order(work, starts, question.threads if len(starts) > 1 else 1):
-        tally.add(batch)
-        question.progress(tally.draws, count)
+    tally, batches = Tally(), math.ceil(count / FIELDS_PER_BATCH)
+    if batches == 1:
+        tally.add(work(0))
+        question.progress(1, 1)
+    else:
+        every, whole = Schedule(batches, batches, batches), replace(question, time_limit=None)
+        tally = sample_until_narrow(work, lambda tally: 0.0, every, whole)[0]
     means = np.clip(tally.mean, 0, 1)
     low, high = means[0], means[-1]
     return Estimate(

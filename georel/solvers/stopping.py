@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from georel.batches.run import Deadline, in_order
+from georel.batches.checkpoints import State
+from georel.batches.job import Job
+from georel.batches.run import Deadline
 from georel.batches.tally import Batch, Tally
 from georel.core.arrays import Floats
 from georel.core.question import Question
@@ -41,24 +44,35 @@ def sample_until_narrow(
 ) -> tuple[Tally, tuple[str, ...]]:
     """Run batches until `excess`, the widest half-width over that allowed, is at most 1.
 
-    Returns the tally, and a warning if the work stopped short.
+    Returns the tally, and a warning if the work stopped short. The batches run on the question's
+    threads or cluster, and within a command they resume from its checkpoint.
     """
-    tally, deadline = Tally(), Deadline(question.time_limit)
     most = schedule.most if question.time_limit is None else 2**62
-    planned = schedule.fixed or schedule.pilot
-    while True:
-        with closing(in_order(work, range(tally.batches, planned), question.threads)) as batches:
-            for batch in batches:
+    with Job(work, question, (excess, schedule, most)) as job:
+        tally, planned, spent = Tally(), schedule.fixed or schedule.pilot, 0.0
+        if saved := job.saved():
+            tally, planned = Tally.restored(saved), int(saved["planned"])
+            spent = float(saved["spent"])
+        limit = question.time_limit
+        deadline = Deadline(limit and limit - spent)
+        while True:
+            for batch in job.in_order(range(tally.batches, planned)):
                 tally.add(batch)
+                spent = (limit or 0.0) - (deadline.left() or 0.0)
+                job.keep(partial(_state, copy(tally), planned, spent))
                 question.progress(tally.batches, planned)
                 if tally.batches < planned and tally.batches > 1 and deadline.passed():
                     return tally, (_stopped_short("at the time limit", "raise --time-limit"),)
-        if schedule.fixed or (ratio := excess(tally)) <= 1:
-            return tally, ()
-        if planned >= most:
-            cure = "give a --time-limit to go on for that long, or try --method auto"
-            return tally, (_stopped_short("at its limit of work", cure),)
-        planned = min(most, math.ceil(planned * min(_MARGIN * ratio**2, _MOST_GROWTH)))
+            if schedule.fixed or (ratio := excess(tally)) <= 1:
+                return tally, ()
+            if planned >= most:
+                cure = "give a --time-limit to go on for that long, or try --method auto"
+                return tally, (_stopped_short("at its limit of work", cure),)
+            planned = min(most, math.ceil(planned * min(_MARGIN * ratio**2, _MOST_GROWTH)))
+
+
+def _state(tally: Tally, planned: int, spent: float) -> State:
+    return tally.state() | {"planned": planned, "spent": spent}
 
 
 def widest(half_width: Floats, failure: Floats, question: Question) -> float:

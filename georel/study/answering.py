@@ -1,10 +1,12 @@
 """Puts a user's question to the solvers: to one method, or to all side by side."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
+from georel.batches.job import command_in_hand
 from georel.batches.run import Deadline
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import Chances
@@ -25,6 +27,12 @@ _ANNUAL_FLOOR = 1e-3
 """Annual rates below this are held only to the relative tolerance of this rate."""
 _TRIAL_SECONDS = 60.0
 """Each method's time in a comparison, unless there is a time limit."""
+_ON_WORKERS = (
+    "Batches of samples and of fields ran on the workers of {}, in every stage that has them. The "
+    "rest ran on this machine: reading, the network, the components' own chances, pilots, other "
+    "readings, bounds, exact answers and importances in given shaking, and the search for a "
+    "retrofit plan."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +63,7 @@ def ask(
         threads=settings.threads or cores(),
         time_limit=settings.time_limit,
         memory=int(settings.memory * 2**30),
+        scheduler=settings.scheduler,
     )
 
 
@@ -75,7 +84,7 @@ def answer(
     with_totals = update.with_totals if update else front.with_totals
     method = "auto" if settings.method == "all" else settings.method
     deadline = Deadline(question.time_limit)
-    with stage("solve", notes, watcher) as progress:
+    with stage("solve", notes, watcher) as progress, _telling_where(question, chances, notes):
         asked = replace(question, progress=progress, forewarn=watcher.warn)
         estimate = solve(system, chances, asked, method, **_form(method, settings))
     if system.cut_sets is None:
@@ -94,6 +103,25 @@ def answer(
             asked = replace(question, progress=progress, time_limit=limit, samples=samples)
             trials.append(_try(name, partial(solve, system, chances, asked), settings))
     return Answer(estimate, trials)
+
+
+@contextmanager
+def _telling_where(question: Question, chances: Chances, notes: Notes) -> Iterator[None]:
+    """Say what runs on a cluster, and warn if this block sends it nothing."""
+    if (scheduler := question.scheduler) is None:
+        yield
+        return
+    before = scheduler.jobs
+    yield
+    if scheduler.jobs == before:
+        notes.warn(
+            "--scheduler was not used for the nodes' reliability: the method ran on this machine, "
+            "having no batches that workers could take. --method sample has."
+        )
+    notes.assume(_ON_WORKERS.format(scheduler))
+    if chances.annual_rate is not None:
+        where = "the workers" if command_in_hand().scheduler else "this machine"
+        notes.assume(f"The first pass through the events ran on {where}.")
 
 
 def _form(method: str, settings: SolveSettings) -> dict[str, str]:

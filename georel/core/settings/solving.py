@@ -1,5 +1,6 @@
 """Settings that say how to solve, and where the answer goes."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Annotated, Any, Literal
@@ -27,6 +28,31 @@ def _count(value: Any) -> Any:
     return value
 
 
+class Scheduler(str):
+    """The address of a Dask scheduler."""
+
+    client: Any = None
+    """The user's own `distributed.Client`, where one was given in place of an address."""
+    jobs = 0
+    """How many pieces of work have been sent to it."""
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        """A copy, as in a run record, is the address alone."""
+        return str, (str(self),)
+
+
+def _scheduler(value: Any) -> Scheduler:
+    if isinstance(value, str) and re.fullmatch(r"(\w+://)?[^\s/]+:\d{1,5}", value):
+        return Scheduler(value)
+    if not hasattr(value, "submit") or not hasattr(value, "scheduler"):
+        raise ValueError(f"{value!r} is not a Dask scheduler's address, such as tcp://HOST:8786")
+    if value.status != "running" or value.asynchronous:
+        raise ValueError("the client is closed or asynchronous. Give a running, blocking one")
+    scheduler = Scheduler(value.scheduler.address)
+    scheduler.client = value
+    return scheduler
+
+
 class SolveSettings(Settings):
     """The method, the accuracy and the budget."""
 
@@ -43,6 +69,9 @@ class SolveSettings(Settings):
     )
     seed: int = setting(DEFAULT_SEED, "The same seed gives the same answer.", "N", ge=0, lt=2**63)
     threads: int | None = setting(None, "By default, every core.", "N", ge=1, le=1024)
+    scheduler: Annotated[Any, BeforeValidator(_scheduler)] = setting(
+        None, "Sample on the workers of this Dask scheduler.", "ADDRESS"
+    )
     time_limit: float | None = setting(None, "Stop solving after this long.", "SECONDS", gt=0)
     memory: float = setting(2.0, "What a solver may hold.", "GIGABYTES", gt=0, le=1e6)
     scm_form: Literal["sweep", "cut-sets"] | None = setting(None, "Force one form of `scm`.")
