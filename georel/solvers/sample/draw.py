@@ -4,10 +4,12 @@ The generator is SFC64 (Doty-Humphrey), run as many independent lanes so that it
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from georel.core.arrays import Floats, Ints, Words
+from georel.solvers.sample.blocks import WORDS, load, repeat, store
 from hazard.compiling import inlined, kernel
 
 WORLDS_PER_FIELD = 8
@@ -16,8 +18,8 @@ would buy little."""
 
 _STREAM = 0x5A
 """Keeps these draws apart from the fields', which come from the same seed and batch."""
-_MOST_DIGITS = 12
-_JUMP_COST = 1500.0
+_MOST_DIGITS = 16
+_JUMP_COST = 6000.0
 """What failing every world by jumps would cost, in units of one binary digit."""
 _ONE = np.uint64(1)
 
@@ -29,8 +31,8 @@ def lanes(seed: int, batch: int, count: int) -> Words:
 
 
 @inlined
-def _step(a: np.uint64, b: np.uint64, c: np.uint64, counter: np.uint64) -> tuple[np.uint64, ...]:
-    """SFC64: a random word, then the next a, b and c."""
+def _step(a: Any, b: Any, c: Any, counter: Any) -> tuple[Any, ...]:
+    """SFC64 on words or on blocks of them: the random bits, then the next a, b and c."""
     word = a + b + counter
     turned = (c << np.uint64(24)) | (c >> np.uint64(40))
     return word, b ^ (b >> np.uint64(11)), c + (c << np.uint64(3)), turned + word
@@ -74,8 +76,8 @@ class Recipe:
         return cls(places, digits.astype(np.int64), mean_gap, flip)
 
     def draw(self, seed: int, batch: int, up: Words) -> None:
-        """Fill the components' rows of `up` with independent worlds."""
-        state = lanes(seed, batch, up.shape[1] + 1)
+        """Fill the components' rows of `up`, which are whole blocks, with independent worlds."""
+        state = lanes(seed, batch, up.shape[1] + WORDS)
         _draw_fixed(self.places, self.digits, self.mean_gap, self.flip, state, up)
 
 
@@ -84,36 +86,39 @@ def _draw_fixed(
     places: Ints, digits: Ints, mean_gap: Floats, flip: Words, state: Words, up: Words
 ) -> None:
     width = up.shape[1]
-    a, b, c = state[0, :width].copy(), state[1, :width].copy(), state[2, :width].copy()
+    blocks, stride = width // WORDS, state.shape[1] // WORDS
     x, y, z = state[0, width], state[1, width], state[2, width]
-    row = np.empty(width, np.uint64)
-    counter = _ONE
+    counter = jumps = _ONE
     # Gaps have no memory, so what is left of one component's last gap starts the next one's.
-    word, x, y, z = _step(x, y, z, counter)
+    word, x, y, z = _step(x, y, z, jumps)
     wait = -np.log(1.0 - _uniform(word))
     for component in range(len(places)):
-        for lane in range(width):
-            row[lane] = 0
-        # Lowest digit first: OR with a random word for a 1, AND for a 0.
-        for place in range(places[component]):
-            digit = np.uint64(0) - np.uint64((digits[component] >> place) & 1)
-            counter += _ONE
-            for lane in range(width):
-                word, a[lane], b[lane], c[lane] = _step(a[lane], b[lane], c[lane], counter)
-                row[lane] = (row[lane] & word) | (digit & (row[lane] | word))
+        turned = flip[component]
+        for k in range(blocks):
+            a, b, c = load(state, k), load(state, stride + k), load(state, 2 * stride + k)
+            bits, count, left = repeat(0), repeat(counter), digits[component]
+            # Lowest digit first: OR with a random word for a 1, AND for a 0.
+            for _ in range(places[component]):
+                words, a, b, c = _step(a, b, c, count)
+                bits = bits & words | (bits | words) & -(left & 1)
+                count, left = count + 1, left >> 1
+            store(state, k, a)
+            store(state, stride + k, b)
+            store(state, 2 * stride + k, c)
+            store(up, component * blocks + k, bits ^ turned)
+        counter += np.uint64(places[component])
         scale = mean_gap[component]
         if scale > 0:
             world = 0
             while wait * scale < 64 * width - world:
                 world += int(wait * scale)
-                row[world >> 6] |= _ONE << np.uint64(world & 63)
+                lane, bit = np.uint32(world >> 6), _ONE << np.uint64(world & 63)
+                up[component, lane] = (up[component, lane] ^ turned | bit) ^ turned
                 world += 1
-                counter += _ONE
-                word, x, y, z = _step(x, y, z, counter)
+                jumps += _ONE
+                word, x, y, z = _step(x, y, z, jumps)
                 wait = -np.log(1.0 - _uniform(word))
             wait = max(wait - (64 * width - world) / scale, 0.0)
-        for lane in range(width):
-            up[component, lane] = row[lane] ^ flip[component]
 
 
 def draw_in_fields(failure: Floats, seed: int, batch: int, up: Words) -> None:

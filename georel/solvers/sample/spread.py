@@ -4,9 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from georel.core.arrays import Ints, Words
+from georel.core.arrays import Bools, Ints, Words
 from georel.core.system import System
+from georel.solvers.sample.blocks import WORDS, empty_rows, has_any, load, prefetch, repeat, store
 from hazard.compiling import kernel
+
+_AHEAD = 32
+"""A link's row is fetched from memory this many arcs before the sweep needs it."""
+_GROUP = 64
+"""Nodes that a sweep skips together, so that the many sweeps of a winding route cost little."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,15 +64,23 @@ class Layout:
 
     def blank(self, width: int) -> tuple[Words, Words]:
         """Room for the gates' rows and the nodes' rows, `width` words each."""
-        places = len(self.node_row) + 1
-        return np.empty((self.n_rows, width), np.uint64), np.empty((places, width), np.uint64)
+        return empty_rows(self.n_rows, width), empty_rows(len(self.node_row) + 1, width)
 
     def spread(self, up: Words, reached: Words) -> None:
         """Given the components' rows of `up`, set each place's bit in the worlds that supply it."""
+        width = up.shape[1]
+        if width % WORDS:
+            wide_up, wide_reached = self.blank(width - width % WORDS + WORDS)
+            wide_up[:, :width], wide_up[:, width:] = up, 0
+            self.spread(wide_up, wide_reached)
+            up[:], reached[:] = wide_up[:, :width], wide_reached[:, :width]
+            return
         up[self.n_components :] = ~np.uint64(0)
-        reached[:] = 0
+        reached.fill(0)
         reached_by = (self.first_arc, self.arc_head, self.arc_row, self.node_row, self.sources)
-        _spread(*reached_by, self.joint, up, reached)
+        groups = len(self.node_row) // _GROUP + 1
+        flags = np.zeros(groups * _GROUP, np.bool_), np.zeros(groups, np.bool_)
+        _spread(*reached_by, self.joint, up, reached, *flags)
 
 
 @kernel
@@ -79,37 +93,46 @@ def _spread(
     joint: Ints,
     up: Words,
     reached: Words,
+    changed: Bools,
+    busy: Bools,
 ) -> None:
-    width, nodes = up.shape[1], len(node_row)
+    blocks, last_arc = up.shape[1] // WORDS, len(arc_row) - 1
     for pair in range(len(joint)):
-        for lane in range(width):
-            up[joint[pair, 1], lane] &= up[joint[pair, 0], lane]
-    changed = np.zeros(nodes, np.bool_)
+        owner, row = joint[pair, 0] * blocks, joint[pair, 1] * blocks
+        for k in range(blocks):
+            store(up, row + k, load(up, row + k) & load(up, owner + k))
     for source in sources:
-        changed[source] = True
-        for lane in range(width):
-            reached[source, lane] = up[node_row[source], lane]
-    here = np.empty(width, np.uint64)
-    pending, node, step = np.count_nonzero(changed), 0, 1
+        changed[source] = busy[source // _GROUP] = True
+        for k in range(blocks):
+            store(reached, source * blocks + k, load(up, node_row[source] * blocks + k))
     # Sweep to and fro over the nodes that changed, until none has.
-    while pending > 0:
-        if changed[node]:
-            changed[node] = False
-            pending -= 1
-            for lane in range(width):
-                here[lane] = reached[node, lane]
-            for arc in range(first_arc[node], first_arc[node + 1]):
-                head = np.uint32(arc_head[arc])
-                link, door = np.uint32(arc_row[arc]), np.uint32(node_row[head])
-                news = np.uint64(0)
-                for lane in range(width):
-                    gained = here[lane] & up[link, lane] & up[door, lane] & ~reached[head, lane]
-                    reached[head, lane] |= gained
-                    news |= gained
-                if news != 0 and not changed[head]:
-                    changed[head] = True
-                    pending += 1
-        if 0 <= node + step < nodes:
-            node += step
-        else:
-            step = -step
+    step, swept = 1, True
+    while swept:
+        swept = False
+        for turn in range(len(busy)):
+            group = np.uint32(turn if step > 0 else len(busy) - 1 - turn)
+            if not busy[group]:
+                continue
+            busy[group], swept = False, True
+            start = group * _GROUP + (0 if step > 0 else _GROUP - 1)
+            for offset in range(_GROUP):
+                node = np.uint32(start + step * offset)
+                if not changed[node]:
+                    continue
+                changed[node] = False
+                for arc in range(first_arc[node], first_arc[np.uint32(node + 1)]):
+                    head = np.uint32(arc_head[np.uint32(arc)])
+                    link, door = arc_row[np.uint32(arc)] * blocks, node_row[head] * blocks
+                    news = repeat(0)
+                    soon = arc_row[np.uint32(min(max(arc + _AHEAD * step, 0), last_arc))] * blocks
+                    for k in range(blocks):
+                        prefetch(up, soon + k)
+                        passed = load(up, link + k) & load(up, door + k)
+                        had = load(reached, head * blocks + k)
+                        has = had | load(reached, node * blocks + k) & passed
+                        store(reached, head * blocks + k, has)
+                        news = news | has ^ had
+                    gained = has_any(news)
+                    changed[head] |= gained
+                    busy[np.uint32(head // _GROUP)] |= gained
+        step = -step

@@ -10,13 +10,21 @@ from georel.core.chances import FIELDS_PER_BATCH, Chances
 from georel.core.estimate import Losses
 from georel.core.question import Question
 from georel.core.system import System
+from georel.solvers.sample.blocks import WORDS
 from georel.solvers.sample.count import weight_cut_off, world_losses
 from georel.solvers.sample.draw import WORLDS_PER_FIELD, Recipe, draw_in_fields
 from georel.solvers.sample.spread import Layout
 
-_CACHE_WORDS = 2**20
-"""A batch's rows should stay in the processor's cache."""
 _BYTES = np.uint64(255) << np.arange(0, 64, 8, dtype=np.uint64)
+
+
+def _width(components: int) -> int:
+    """Words to a row: as many as the cache holds, and enough to pay for each visit to a node.
+
+    It depends on nothing but the problem, so every machine draws the same worlds.
+    """
+    in_cache, in_memory = 2**19 // max(components, 1), 2**24 // max(components, 1)
+    return 2 ** int(np.log2(np.clip(max(in_cache, min(in_memory, 32)), WORDS, 256)))
 
 
 class Worlds:
@@ -30,8 +38,7 @@ class Worlds:
         self._last = None
         if listed is not None and self.independent:
             self._recipe = Recipe.of(listed.failure[:, 0].astype(np.float64))
-            fits = _CACHE_WORDS // max(chances.n_components, 1)
-            self.width = 2 ** int(np.log2(np.clip(fits, 16, 256)))
+            self.width = _width(chances.n_components)
             self._last = question.samples
         self.per_batch = 64 * self.width
 
