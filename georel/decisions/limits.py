@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from georel.batches.tally import Tally
 from georel.core.arrays import Floats
 from georel.core.chances import FIELDS_PER_BATCH
 from georel.core.question import Question
@@ -30,14 +29,16 @@ class Limited(NamedTuple):
         return cls(value, value, value)
 
     @classmethod
-    def sampled(cls, mean: Floats, variance: Floats, most: Floats, tally: Tally) -> "Limited":
+    def sampled(
+        cls, mean: Floats, variance: Floats, most: Floats, batches: float, draws: float
+    ) -> "Limited":
         """Means of amounts that lie between 0 and about `most`.
 
         An amount that was never seen keeps an upper limit above 0, unless `most` is 0.
         """
         most = np.maximum(most, mean)
         scale = np.where(most > 0, most, 1)
-        lower, upper = of_batches(mean / scale, variance / scale / scale, tally)
+        lower, upper = of_batches(mean / scale, variance / scale / scale, batches, draws)
         return cls(mean, np.minimum(lower * most, mean), np.maximum(upper * most, mean))
 
     @property

@@ -1,4 +1,4 @@
-"""Chooses between exact derivatives and shared samples."""
+"""Chooses between an exact ranking and shared samples."""
 
 from dataclasses import replace
 
@@ -10,13 +10,10 @@ from georel.core.chances import FIELDS_PER_BATCH, Chances
 from georel.core.errors import TooLargeError
 from georel.core.question import Question
 from georel.core.system import System
-from georel.decisions.importance import (
-    Derivatives,
-    Importance,
-    by_derivatives,
-    by_samples,
-    counted_weights,
-)
+from georel.decisions.evidence import Reports
+from georel.decisions.forcing import Derivatives, by_derivatives, by_samples
+from georel.decisions.hindsight import by_every_world, by_fitting_worlds
+from georel.decisions.importance import Importance, counted_weights
 from georel.decisions.rows import Rows
 from georel.solvers.contract import contract
 from georel.solvers.exact.slopes import Slopes
@@ -29,14 +26,25 @@ _PATIENCE = {"auto": 15.0, "exact": 3600.0}
 
 
 def rank(
-    system: System, chances: Chances, question: Question, rows: Rows, method: str
+    system: System,
+    chances: Chances,
+    question: Question,
+    rows: Rows,
+    method: str,
+    reports: Reports | None = None,
 ) -> Importance:
-    """Every row's importance. `auto` is exact where the fields are listed and the network fits."""
+    """Every row's importance. `auto` is exact where the fields are listed and the network fits.
+
+    The `chances` are given the reports on components already.
+    """
+    on_supply = reports if reports and reports.on_supply else None
     listed, deadline = chances.listed(), Deadline(question.time_limit)
     if method == "exact" or (method == "auto" and listed is not None and not question.samples):
         fields = PILOT_BATCHES * FIELDS_PER_BATCH if listed is None else len(listed.weight)
         seconds = question.time_limit / 2 if question.time_limit else _PATIENCE[method]
         try:
+            if on_supply:
+                return by_every_world(system, chances, on_supply, question, rows, seconds)
             derivatives = _derivatives(system, question, fields, seconds)
         except TooLargeError as error:
             if method == "exact":
@@ -45,7 +53,10 @@ def rank(
                 ) from None
         else:
             return by_derivatives(derivatives, system, chances, question, rows)
-    return by_samples(system, chances, replace(question, time_limit=deadline.left()), rows)
+    question = replace(question, time_limit=deadline.left())
+    if on_supply:
+        return by_fitting_worlds(system, chances, on_supply, question, rows)
+    return by_samples(system, chances, question, rows)
 
 
 def _derivatives(system: System, question: Question, fields: int, seconds: float) -> Derivatives:

@@ -37,11 +37,13 @@ def of_fields(tally: Tally) -> tuple[Floats, Floats]:
     share = np.clip(tally.mean, 0, 1)
     if tally.batches < 2:
         return clopper_pearson(share, tally.draws)
-    return of_batches(share, tally.variance, tally)
+    return of_batches(share, tally.variance, tally.batches, tally.draws)
 
 
-def of_batches(share: Floats, variance: Floats, tally: Tally) -> tuple[Floats, Floats]:
-    """As `of_fields`, for shares and variances that were derived from the tally's."""
-    variance = variance * (stdtrit(tally.batches - 1, 1 - _TAIL) / Z) ** 2
-    trials = (share * (1 - share) + 1 / tally.draws) / (variance + 1 / tally.draws**2)
+def of_batches(
+    share: Floats, variance: Floats, batches: float, draws: float
+) -> tuple[Floats, Floats]:
+    """As `of_fields`, for shares and variances that were derived from a tally's."""
+    variance = variance * (stdtrit(batches - 1, 1 - _TAIL) / Z) ** 2
+    trials = (share * (1 - share) + 1 / draws) / (variance + 1 / draws**2)
     return clopper_pearson(share, trials)

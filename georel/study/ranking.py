@@ -50,15 +50,9 @@ def _importance(case: Case, method: str, notes: Notes, watcher: Watcher) -> Impo
             "Nothing in this network can fail, so there is nothing to rank. Give --bridges, "
             "--liquefaction or --landslide."
         )
-    if case.reports.on_supply:
-        raise InputError(
-            "rank takes reports on components, and --observed also has some on supply or on the "
-            "system. Leave those out, or use `georel run` and sort components.csv by "
-            "posterior_failure."
-        )
     with stage("importance", notes, watcher) as progress:
         question = replace(case.question, progress=progress)
-        found = rank(case.system, case.chances, question, case.rows, method)
+        found = rank(case.system, case.chances, question, case.rows, method, case.reports)
     for warning in found.warnings:
         notes.warn(f"Ranking: {warning}")
     if found.gain.half_width.max() > found.gain.value.max():

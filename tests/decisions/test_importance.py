@@ -8,7 +8,7 @@ from georel.core.chances import Independent
 from georel.core.correlated import Correlated
 from georel.core.question import Question
 from georel.core.system import System
-from georel.decisions import importance
+from georel.decisions import forcing
 from georel.decisions.ranking import rank
 from georel.decisions.rows import Rows
 from georel.decisions.whatif import draws, kernels
@@ -129,7 +129,7 @@ def test_a_bridge_over_a_road_is_one_row(method, collapse):
 def test_leaders_are_sampled_further_and_threads_change_nothing():
     system = grid_system(7)
     chances, rows = Independent(np.full(system.n_components, 0.3)), each_its_own(system)
-    assert system.n_components > importance.LEADERS
+    assert system.n_components > forcing.LEADERS
     exact = rank(system, chances, Question(), rows, "exact").gain.value
     one, two = (rank(system, chances, Question(threads=n), rows, "sample").gain for n in (1, 2))
     assert np.array_equal(one, two)

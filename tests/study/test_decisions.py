@@ -174,12 +174,9 @@ def test_pipes_and_links_recover_in_the_time_given(command):
         ({"days": 3, "shakemap": None, "sweep": [0.1, 0.2]}, "takes one earthquake"),
         ({"days": 3, "observed": "seen.csv"}, "state of damage"),
         ({"candidates": "x.csv", "budget": 1, "observed": "seen.csv"}, "before the earthquake"),
-        ({"observed": "seen.csv"}, "on supply"),
     ],
 )
 def test_what_does_not_go_together_is_refused(settings, words):
-    node = georel.run("pipes.gpkg", **LAYER).nodes.query("0 < reliability < 1")["node_id"].iloc[0]
-    Path("seen.csv").write_text(f"kind,id,state\nsupply,{node},down\n")
     with pytest.raises(georel.InputError, match=words):
         georel.rank("pipes.gpkg", **LAYER | settings)
 

@@ -5,6 +5,8 @@ the reports' chance. That is right however slowly the worlds mix: slow mixing sh
 between the islands, and so as wider limits.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from georel.core.arrays import Bools, Floats, Ints, Words
@@ -14,6 +16,7 @@ from georel.decisions.evidence.ratios import Means, Sums, sample_means
 from georel.decisions.evidence.reports import IMPOSSIBLE, Report
 from georel.decisions.evidence.scoring import Scorer
 from georel.decisions.evidence.tempering import temper
+from georel.decisions.evidence.worlds import Weighted, down_in
 from georel.solvers.stopping import Schedule
 from hazard.compiling import inlined, kernel
 
@@ -60,6 +63,14 @@ class Island:
                 self._judge(before, power, 0.0)
             if self._ground.varies and turn % 2:
                 self._shift(float(self._rng.choice(_STRIDES)), power)
+
+    def looks(self, count: int) -> Iterator[None]:
+        """Pause so many times in the posterior, with moves between and `reached` up to date."""
+        for look in range(count):
+            if look:
+                self.mix(1.0)
+            self.log_likelihoods()
+            yield
 
     def log_likelihoods(self) -> Floats:
         """Reports × worlds. It brings `reached` up to date as well."""
@@ -150,24 +161,31 @@ class Islands:
 
     def means(self) -> Means | None:
         """Sample until the limits are narrow enough; None if no world meets the reports."""
-        if self.hardest:
-            return None
+        return sample_means(self._sums, self.schedule(), self._question, self._scorer.n_nodes)
+
+    def schedule(self) -> Schedule:
+        """Numbers of islands."""
         question, layout = self._question, self._scorer.layout
         size = (layout.n_rows + len(layout.arc_head) + 500) * WORLDS * (len(self._powers) + _LOOKS)
         most = max(_FEWEST_ISLANDS, int(_MOST_WORK / size / (1 + 2 * self._ground.varies)))
         fixed = question.samples and max(_FEWEST_ISLANDS, -(-question.samples // self.per_batch))
-        schedule = Schedule(_FEWEST_ISLANDS, most, fixed)
-        return sample_means(self._sums, schedule, question, self._scorer.n_nodes)
+        return Schedule(_FEWEST_ISLANDS, most, fixed)
 
-    def _sums(self, index: int) -> Sums:
+    def worlds(self, index: int) -> Weighted:
+        """An island's worlds at each look."""
+        island, weight = self._tempered(index)
+        count = self._scorer.layout.n_components
+        down = np.hstack([down_in(island.up[:count]) for _ in island.looks(_LOOKS)])
+        return Weighted(down, np.full(self.per_batch, weight), WORLDS)
+
+    def _tempered(self, index: int) -> tuple[Island, float]:
         rng = np.random.default_rng([self._question.seed, index, _STREAM, 1, 1])
         island = Island(self._scorer, self._ground, rng)
-        weight = float(np.exp(temper(island, rng, self._powers)[0] - self._log_scale))
-        each, failed = np.full(WORLDS, weight / WORLDS), []
-        for look in range(_LOOKS if weight else 1):
-            if look:
-                island.mix(1.0)
-            island.log_likelihoods()
-            failed.append(self._scorer.failed(island.up, island.reached, each))
+        return island, float(np.exp(temper(island, rng, self._powers)[0] - self._log_scale))
+
+    def _sums(self, index: int) -> Sums:
+        island, weight = self._tempered(index)
+        each, looks = np.full(WORLDS, weight / WORLDS), island.looks(_LOOKS if weight else 1)
+        failed = [self._scorer.failed(island.up, island.reached, each) for _ in looks]
         losses = self._scorer.losses(island.reached, each)
         return Sums(np.mean(failed, axis=0), weight, weight**2 / WORLDS, losses)

@@ -17,6 +17,12 @@ from georel.core.question import Question
 from georel.solvers.intervals import Z, clopper_pearson
 from georel.solvers.stopping import Schedule, sample_until_narrow, widest
 
+_FEWEST_BATCHES = 10
+_UNEVEN = (
+    "The reports on supply are so improbable that only about {:.0f} batches of the sample count, "
+    "and the limits may be too narrow. Compare a run with another --seed."
+)
+
 
 class Sums(NamedTuple):
     """One batch. Each draw counts by its weight, which is its reports' likelihood."""
@@ -63,6 +69,11 @@ def sample_means(
     tally, warnings = sample_until_narrow(batch, excess, schedule, question)
     means = _means(tally)
     return means and means._replace(losses=tally.losses, warnings=warnings)
+
+
+def uneven(effective: float, batches: int) -> tuple[str, ...]:
+    """A warning if a few of the batches have nearly all the weight."""
+    return (_UNEVEN.format(effective),) if effective < min(_FEWEST_BATCHES, batches / 2) else ()
 
 
 def _means(tally: Tally) -> Means | None:

@@ -17,11 +17,9 @@ from georel.core.system import System
 from georel.decisions.evidence.conflicts import check_supply, conflict
 from georel.decisions.evidence.exactly import MEMORY_SHARES, exact_means, over_fields
 from georel.decisions.evidence.fields import Conditioned, informed
-from georel.decisions.evidence.grounds import Ground, ListedGround, NormalGround
-from georel.decisions.evidence.islands import Islands
-from georel.decisions.evidence.noise import noise_of
-from georel.decisions.evidence.ratios import Means, Sums, sample_means
+from georel.decisions.evidence.ratios import Means, Sums, sample_means, uneven
 from georel.decisions.evidence.reports import Reports, Supply
+from georel.decisions.evidence.samplers import improbable, sampler_for
 from georel.decisions.evidence.scoring import Scorer
 from georel.decisions.evidence.weighing import Weighing
 from georel.solvers import front
@@ -30,14 +28,9 @@ from georel.solvers.contract import Contracted, contract
 _PATIENCE = 30.0
 """Seconds that `auto` may spend on an exact answer where there is no time limit."""
 _LOSS_TOLERANCE = 0.05
-_FEWEST_BATCHES = 10
 _UNSETTLED = (
     "The reports tie the shaking so tightly that its sampler moved slowly, and the limits may be "
     "too narrow. Compare a run with another --seed."
-)
-_UNEVEN = (
-    "The reports on supply are so improbable that only about {:.0f} batches of the sample count, "
-    "and the limits may be too narrow. Compare a run with another --seed."
 )
 
 
@@ -169,37 +162,19 @@ class Update:
         return True
 
     def _sample(self, small: Contracted, question: Question) -> Estimate:
-        system, supply = small.system, Supply(self.reports, small.node_of)
-        scorer = Scorer(system, supply, self.reports.things, question)
-        weighing = Weighing(scorer, self.chances, question)
-        sampler = weighing if weighing.serves() else Islands(scorer, self._ground(), question)
-        means = sampler.means()
-        if means is None:
-            hardest = sampler.hardest if isinstance(sampler, Islands) else []
-            raise self.reports.error(
-                "the reports are impossible, or too improbable to sample. No state was found "
-                "that also meets",
-                hardest or supply.reports,
-                "Check them, give them a reliability below 1, or try --method exact.",
-            )
-        work = {"sampler": "weighing" if sampler is weighing else "tempering"}
-        return _estimate(means, system, "sample", sampler.per_batch, work)
-
-    def _ground(self) -> Ground:
-        if isinstance(self.chances, Conditioned):
-            return NormalGround(self.chances)
-        if (noise := noise_of(self._prior)) is None:
-            return ListedGround(self.chances)
-        return NormalGround(Conditioned(self._prior, noise, self.reports, self._seed))
+        supply = Supply(self.reports, small.node_of)
+        scorer = Scorer(small.system, supply, self.reports.things, question)
+        sampler = sampler_for(scorer, self.chances, self.reports, question, self._prior)
+        if (means := sampler.means()) is None:
+            raise improbable(self.reports, supply.reports)
+        work = {"sampler": "weighing" if isinstance(sampler, Weighing) else "tempering"}
+        return _estimate(means, small.system, "sample", sampler.per_batch, work)
 
 
 def _estimate(
     means: Means, system: System, method: str, per_batch: int, work: dict[str, Any]
 ) -> Estimate:
     nodes, whole, things = np.split(means.chances, [system.n_nodes, system.n_nodes + 1], axis=1)
-    warnings = means.warnings
-    if means.batches and means.effective_batches < min(_FEWEST_BATCHES, means.batches / 2):
-        warnings = (*warnings, _UNEVEN.format(means.effective_batches))
     return Updated(
         nodes[0],
         nodes[1],
@@ -208,7 +183,7 @@ def _estimate(
         "confidence" if means.batches else "exact",
         samples=means.batches * per_batch,
         work=work,
-        warnings=warnings,
+        warnings=means.warnings + uneven(means.effective_batches, means.batches),
         system=None if np.isnan(whole[0, 0]) else Chance(*whole[:, 0].tolist()),
         losses=means.losses,
         things=things,

@@ -10,7 +10,8 @@ from georel.core.question import Question
 from georel.decisions.evidence.exactly import over_fields
 from georel.decisions.evidence.ratios import Means, Sums, sample_means
 from georel.decisions.evidence.scoring import Scorer
-from georel.decisions.evidence.tempering import effective
+from georel.decisions.evidence.tempering import effective, resampled
+from georel.decisions.evidence.worlds import Weighted, down_in
 from georel.solvers.sample.draw import WORLDS_PER_FIELD
 from georel.solvers.sample.worlds import Worlds
 
@@ -18,6 +19,8 @@ _TRIAL_BATCHES = 16
 _FEWEST_EFFECTIVE = 40
 """Draws in the trial, below which tempering is the faster way."""
 _LOSS_WORLDS = 2**20
+_PICKED = 64
+_STREAM = 0x3C
 
 
 class Weighing:
@@ -38,6 +41,14 @@ class Weighing:
         """Sample until the limits are narrow enough."""
         schedule = over_fields(self._question, self.per_batch)
         return sample_means(self._sums, schedule, self._question, self._scorer.n_nodes)
+
+    def worlds(self, index: int) -> Weighted:
+        """One word of a batch's worlds, picked by weight; each counts for the batch's mean."""
+        up, _, weight = self._draw(index)
+        rng = np.random.default_rng([self._question.seed, index, _STREAM])
+        down = down_in(up[: self._scorer.layout.n_components], resampled(weight, _PICKED, rng))
+        independent = 1 / (1 / _PICKED + 1 / max(effective(self._by_draw(weight)), 1))
+        return Weighted(down, np.full(_PICKED, weight.mean()), independent)
 
     def _draw(self, index: int) -> tuple[Words, Words, Floats]:
         up, reached = self._scorer.layout.blank(self._worlds.width)

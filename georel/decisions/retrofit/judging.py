@@ -56,7 +56,9 @@ def judge(
         return Batch(np.append(totals, worth), len(weight))
 
     def limited(tally: Tally, part: slice) -> Limited:
-        return Limited.sampled(tally.mean[part], tally.variance[part], most[part], tally)
+        return Limited.sampled(
+            tally.mean[part], tally.variance[part], most[part], tally.batches, tally.draws
+        )
 
     def excess(tally: Tally) -> float:
         part, share = slice(main, main + 1), question.relative_tolerance or _BENEFIT_SHARE
