@@ -10,6 +10,7 @@ from georel.cli import fetch
 from georel.cli.flags import with_flags
 from georel.cli.flow import flow
 from georel.cli.rank import rank
+from georel.cli.serve import serve
 from georel.core.settings.study import CHECK, RUN, SOLVE
 
 app = typer.Typer(
@@ -95,6 +96,7 @@ def solve(
 
 app.command()(rank)
 app.command()(flow)
+app.command()(serve)
 
 
 @app.command()

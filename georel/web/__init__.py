@@ -1,0 +1,1 @@
+"""`georel serve`: a study in a browser, on this machine alone."""

@@ -1,0 +1,58 @@
+"""Keeps GDAL and PROJ, which follow paths and addresses that files hold, within the folder."""
+
+import os
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import pyogrio
+
+from georel.core.confinement import check_crs
+from georel.core.settings.base import path_from
+from georel.core.settings.study import Given
+
+_LAYER_DRIVERS = {"ESRI Shapefile", "GPKG", "OpenFileGDB", "MEM"}
+_RASTER_DRIVERS = ["GTiff", "EHdr", "AAIGrid", "GSBG", "GS7BG"]
+_RASTER_SETTINGS = ("raster", "vs30", "liquefaction", "landslide")
+
+
+def environment(scratch: Path) -> dict[str, str]:
+    """The environment of the worker process."""
+    # HFA and netCDF can keep their cells in other files, which they name by any path.
+    skipped = {*pyogrio.list_drivers(), "HFA", "netCDF"} - _LAYER_DRIVERS
+    return os.environ | {
+        "GDAL_SKIP": ",".join(sorted(skipped)),
+        "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+        "SPATIALITE_SECURITY": "strict",
+        "PROJ_NETWORK": "OFF",
+        "CPL_LOG": os.devnull,  # GDAL would complain of each skipped driver that it lacks.
+        "GEOREL_CACHE": "off",
+        "TMPDIR": str(scratch),
+    }
+
+
+def check_rasters(given: Given) -> None:
+    """Refuse a raster whose coordinate system names a file elsewhere."""
+    tables = [given.values, *given.values.get("scenario", [])]
+    named = {
+        str(table[name]).strip() for table in tables for name in _RASTER_SETTINGS if name in table
+    }
+    for name in sorted(named):
+        if (path := path_from(Path(), name.partition("|")[0])).is_file():
+            check_crs(_raster_crs(path), path.name)
+
+
+def _raster_crs(path: Path) -> str:
+    """Nothing for a file that is no raster, or is damaged: its reader will say which."""
+    import rasterio
+
+    with (
+        suppress(rasterio.errors.RasterioError, rasterio.errors.CRSError, UnicodeError),
+        warnings.catch_warnings(action="ignore"),
+        rasterio.Env(),
+        rasterio.io.DatasetReader(
+            path.absolute(), driver=_RASTER_DRIVERS, OVERVIEW_LEVEL="NONE"
+        ) as raster,
+    ):
+        return raster.crs.to_wkt() if raster.crs else ""
+    return ""
