@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from georel.cli.rank import decision_rows
+from georel.results.answers import loosely_bound
 from georel.study.result import Result
 
 _RARE = 1e-3
@@ -35,8 +36,11 @@ def closing_lines(result: Result, folder: Path) -> Iterator[str]:
     for name in ("scenarios", "methods"):
         if name in result.tables:
             yield from ["", *_comparison(result.tables[name])]
+    if not (folder / "results.xlsx").exists():
+        yield "The tables are too large for results.xlsx. Import the CSV files with ids as text."
     page = "; open map.html" if (folder / "map.html").exists() else ""
-    yield f"Written to {folder}{page}. summary.json lists every assumption."
+    record = "report.html" if (folder / "report.html").exists() else "summary.json"
+    yield f"Written to {folder}{page}. {record} lists every assumption."
 
 
 def _network(result: Result) -> Iterator[tuple[str, str]]:
@@ -140,7 +144,7 @@ def _loss(loss: dict[str, Any], guarantee: str) -> str:
         return f"{_amount(loss['mean'])} {whole} on average"
     spread = ", ".join(_amount(loss[name]) for name in ("p05", "p50", "p95"))
     mean = _amount(loss["mean"])
-    if guarantee == "bounds" and loss["lower"] is not None and loss["upper"] > 2 * loss["lower"]:
+    if loss["lower"] is not None and loosely_bound(guarantee, loss["lower"], loss["upper"]):
         mean = f"{_amount(loss['lower'])} to {_amount(loss['upper'])}"
     return f"{mean} {whole} on average (5th, 50th, 95th percentiles: {spread})"
 

@@ -3,11 +3,14 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.core.estimate import Estimate
 
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+MOST_LOSS_SAMPLES = 2**16
+"""A whole number of batches, so that these first worlds are a fair sample of their own."""
 
 
 def answer_columns(
@@ -81,6 +84,19 @@ def loss_figures(
     figures = {"unit": unit, "total": total, "mean": mean, "lower": lower, "upper": upper}
     annual = {} if annual_rate is None else {"annual": annual_rate * mean}
     return figures | {"share": mean / total if total else np.nan} | percentiles | annual
+
+
+def loosely_bound(guarantee: Any, lower: Any, upper: Any) -> Any:
+    """Whether bounds are so far apart that the value between them would mislead."""
+    return (guarantee == "bounds") & (upper > 2 * lower)
+
+
+def loss_tables(estimate: Estimate) -> dict[str, pd.DataFrame]:
+    """loss_samples.csv, if any worlds were sampled: what is cut off in each of the first."""
+    if (worlds := estimate.losses) is None:
+        return {}
+    loss, weight = worlds.loss[:MOST_LOSS_SAMPLES], worlds.weight[:MOST_LOSS_SAMPLES]
+    return {"loss_samples": pd.DataFrame({"loss": loss, "weight": weight / weight.mean()})}
 
 
 def at_weaker_end(columns: dict[str, Floats], tail: Ints, head: Ints) -> Floats:

@@ -5,7 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
+
+from georel.results.column_text import as_bytes, as_text, in_parts, join
 
 _FORMULA = r"^('*[=+\-@\t\r])"
 """What a spreadsheet would run, or text that looks like such a cell already guarded."""
@@ -22,12 +25,12 @@ def column_types(table: pd.DataFrame) -> dict[str, str]:
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
     """Write a table of text and numbers, with an apostrophe before any text that would run."""
-    guarded = table.copy(deep=False)
-    for name, kind in column_types(table).items():
-        if kind == "text":
-            guarded[name] = _guard(table[name])
-    guarded.columns = pd.Index(_guard(pd.Series(table.columns, dtype="str")))
-    guarded.to_csv(path, index=False, lineterminator="\r\n")
+    header = _cells(pd.Series(table.columns, dtype="str")).to_pylist()
+    with path.open("wb") as file:
+        file.write((",".join(header) + "\r\n").encode())
+        for part in in_parts(table):
+            cells = (_cells(column) for _, column in part.items())
+            file.write(as_bytes(join(pc.binary_join_element_wise(*cells, ","), "\r\n")))
 
 
 def read_csv(path: Path, types: dict[str, str]) -> pd.DataFrame:
@@ -58,11 +61,28 @@ def plain(table: pd.DataFrame) -> pd.DataFrame:
             table[name] = column.astype(np.int64)
         elif column.dtype.kind == "f":
             table[name] = column.astype(np.float64)
+        elif column.dtype == "str":
+            table[name] = column.fillna("")
         else:
             table[name] = column.astype(object).where(column.notna(), "").map(str).astype("str")
     return table
 
 
+def _cells(column: pd.Series) -> pa.Array:
+    """Each value as it stands between the commas."""
+    if column.dtype.kind == "i":
+        return as_text(column)
+    if column.dtype.kind == "f":  # A whole number keeps its point, so that readers see the type.
+        digits = as_text(column)
+        whole = pc.utf8_is_digit(pc.utf8_ltrim(digits, "-"))
+        return pc.if_else(whole, join(digits, ".0"), digits).fill_null("")
+    text = as_text(_guard(column)).fill_null("")
+    if not pc.any(special := pc.match_substring_regex(text, '[,"\r\n]')).as_py():
+        return text
+    return pc.if_else(special, join('"', pc.replace_substring(text, '"', '""'), '"'), text)
+
+
 def _guard(text: pd.Series) -> pd.Series:
-    risky = text.str.match(_FORMULA) & ~text.str.fullmatch(_NUMBER)
-    return text.mask(risky, "'" + text) if risky.any() else text
+    if not (risky := text.str.match(_FORMULA)).any():
+        return text
+    return text.mask(risky & ~text.str.fullmatch(_NUMBER), "'" + text)

@@ -6,8 +6,8 @@ import os
 import secrets
 import shutil
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from georel.core.errors import InputError
@@ -53,9 +53,8 @@ def check_target(folder: Path, inputs: Iterable[Path] = ()) -> None:
             )
 
 
-@contextmanager
-def replacing(folder: Path) -> Iterator[Path]:
-    """Give an empty folder to fill, which takes the place of `folder` if all goes well.
+def replace_folder(folder: Path, fill: Callable[[Path], object]) -> None:
+    """Have an empty folder filled, which takes the place of `folder` if all goes well.
 
     Beside it, `.NAME.spare-*` is a folder that can be deleted: one being filled, or one replaced.
     `.NAME.earlier-*` is the earlier result, whole, in the instant between the swap's two renames.
@@ -66,7 +65,7 @@ def replacing(folder: Path) -> Iterator[Path]:
     try:
         _clear_up(folder)
         new.mkdir(parents=True)
-        yield new
+        fill(new)
         if folder.exists():
             _keep_users_files(folder, new)
         _flush(new)
@@ -105,6 +104,10 @@ def _clear_up(folder: Path) -> None:
     """Undo what a killed run left behind."""
     if earlier := set_aside(folder):
         earlier.rename(folder)
+    elif written_by_georel(folder):  # It was killed just after the swap.
+        for earlier in _beside(folder, "earlier"):
+            with suppress(OSError):
+                earlier.rename(_name_beside(folder, "spare"))
     for spare in _beside(folder, "spare"):
         with suppress(OSError):
             if time.time() - spare.stat().st_mtime > _ABANDONED_SECONDS:

@@ -48,6 +48,7 @@ class _Outcome:
     reports: Reports
     names: Names
     """Its table of components is the one to show."""
+    losses: dict[str, pd.DataFrame]
 
 
 def assess_scenarios(
@@ -97,7 +98,7 @@ def assess_scenarios(
         named["outages"] = outage_table(first.damage.system(), first.damage.component_rows, named)
     counted = answers.counted(supplied, targets)
     named |= comparisons.method_tables(first.answer.trials, nodes, counted)
-    named |= _scenario_tables(nodes, outcomes)
+    named |= _scenario_tables(nodes, outcomes) | first.losses
     if rate is not None and estimate.losses is not None:
         named["exceedance"] = exceedance_curve(estimate.losses, rate)
     more = decisions.answer([_case(outcome, nodes) for outcome in outcomes], notes, watcher)
@@ -167,9 +168,8 @@ def _solve(
         "rupture": getattr(scenario.earthquake, "outlines", ()),
     } | ({} if rate is None else {"annual_rate": rate})
     lean = replace(found.estimate, losses=None) if rate is None else found.estimate
-    return _Outcome(
-        scenario, damage, question, replace(found, estimate=lean), figures, chances, reports, names
-    )
+    losses, found = answers.loss_tables(found.estimate), replace(found, estimate=lean)
+    return _Outcome(scenario, damage, question, found, figures, chances, reports, names, losses)
 
 
 def _scenario_tables(nodes: pd.DataFrame, outcomes: list[_Outcome]) -> dict[str, pd.DataFrame]:

@@ -79,6 +79,7 @@ def solve_problem(
     if system.cut_sets is None:
         weights = system.supplied.astype(float)
         figures["loss"] = answers.loss_figures(found.estimate, weights, "nodes")
+        named |= answers.loss_tables(found.estimate)
     compared = comparisons.method_tables(found.trials, problem_nodes(problem), counted)
     if system.cut_sets is not None:
         compared.pop("method_nodes", None)

@@ -1,5 +1,6 @@
 """The result that users hold."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -57,16 +58,25 @@ class Result:
 
     def save(self, folder: str | Path) -> Path:
         """Write the result folder, whole or not at all, and return its path."""
-        from georel.views.plots import flow_plots
-
-        pages = flow_plots(self._tables)
-        if isinstance(self.links, GeoDataFrame):
-            pages["map.html"] = lambda: self.map().get_root().render()
-        if IN_MEMORY not in str(given := self.summary["given"]):
-            pages["study.toml"] = lambda: study_text(given)
-        return write_folder(self._tables, Path(folder).expanduser(), pages)
+        return write_folder(self._tables, Path(folder).expanduser(), _views)
 
     def __repr__(self) -> str:
         summary = self.summary
         answer = f"{summary['method']} ({summary['guarantee']})" if "method" in summary else "check"
         return f"<georel.Result: {summary['nodes']:,} nodes, {summary['links']:,} links, {answer}>"
+
+
+def _views(tables: Tables) -> Iterator[tuple[str, str | bytes]]:
+    """The files that are drawn or written from the tables. Their libraries load only if needed."""
+    placed = isinstance(tables.links, GeoDataFrame)
+    if placed or tables.summary["command"] == "flow":
+        from georel.views import draw_map
+        from georel.views.plots import flow_plots
+        from georel.views.report import report_files
+
+        yield from flow_plots(tables).items()
+        yield from report_files(tables)
+        if placed:
+            yield "map.html", draw_map(tables).get_root().render()
+    if IN_MEMORY not in str(given := tables.summary["given"]):
+        yield "study.toml", study_text(given)
