@@ -8,11 +8,11 @@ from georel.core.arrays import Floats
 from georel.core.notes import Notes
 from georel.core.settings.network import NetworkSettings
 from georel.layers import read_layers
-from georel.network import build_network
 from georel.network.model import Network
 from georel.results import network_tables
 from georel.results.record import run_record
 from georel.results.tables import Tables
+from georel.study.network_cache import built_or_kept
 from georel.study.stages import Watcher, stage
 
 
@@ -23,7 +23,7 @@ def build(layer: Any, settings: NetworkSettings, watcher: Watcher) -> Network:
     with stage("read", notes, watcher):
         layers = read_layers(layer, settings, notes)
     with stage("network", notes, watcher):
-        return build_network(layers, settings, notes)
+        return built_or_kept(layers, settings, notes)
 
 
 def check_tables(network: Network) -> Tables:
