@@ -76,7 +76,7 @@ def _loss(loss: dict[str, Any]) -> list[Figure]:
     if loss.get("annual") is not None:
         figures.append(_figure(amount(loss["annual"]), f"{loss['unit']} cut off a year"))
     if loss.get("p95") is not None:
-        note = f"median {amount(loss['p50'])}"
+        note = f"median {amount(loss['p50'])}" if "p50" in loss else ""
         figures.append(_figure(amount(loss["p95"]), "cut off, 95th percentile", note))
     return figures
 

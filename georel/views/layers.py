@@ -15,7 +15,8 @@ Layer = dict[str, Any]
 _SHOWN_ELSEWHERE = {
     *("geometry", "lon", "lat", "id", "node_id", "link_id", "name", "kind", "from", "to"),
     *("source", "supplied", "directed", "dependency", "message", "reliability", "lower", "upper"),
-    *("failure", "failure_lower", "failure_upper"),
+    *("failure", "failure_lower", "failure_upper", "sensitivity"),
+    *("posterior_failure", "posterior_lower", "posterior_upper"),
 }
 _NAMES = ("name", "user_name", "fullname", "facility_carried_007")
 _MEASURES = ("pga_g", "pgv_cm_s", "sa10_g")
@@ -26,24 +27,42 @@ def map_layers(tables: Tables) -> dict[str, Any]:
     own = tables.summary.get("user_columns", {})
     middle = _middle(tables.nodes["lon"].to_numpy(float))
     components, own_of_components = _components(tables, own)
-    customers = _table(tables.extra.get("customers"), "node_id")
+    customers = _table(tables.extra.get("customers"), "node_id", "weight")
     findings = _table(tables.extra.get("findings"), "kind", "message")
     nodes = tables.nodes
+    # In a flow result a facility is a node; elsewhere it has an id of its own, and outages.
+    kinds = ["node", "facility"] if "networks" in tables.summary else ["node"]
+    at_nodes = components["id"].where(components["kind"].isin(kinds))
     return {
         "nodes": _points(nodes, "node_id", own.get("nodes", []), middle)
-        | {"source": nodes["source"].to_numpy(bool), "supplied": nodes["supplied"].to_numpy(bool)},
+        | {"source": nodes["source"].to_numpy(bool), "supplied": nodes["supplied"].to_numpy(bool)}
+        | {"component": rows_of(nodes["node_id"], at_nodes)},
         "links": _links(tables, components, own.get("links", []), middle),
         "components": _points(components, "id", own_of_components, middle)
         | {"kind": words(components["kind"])},
         "customers": _points(customers, "id", own.get("customers", []), middle)
-        | {"node": rows_of(customers["node_id"], nodes["node_id"])},
+        | {"node": rows_of(customers["node_id"], nodes["node_id"])}
+        | {"weight": numbers(customers["weight"])},
         "findings": _points(findings, "id", [], middle)
         | {"kind": words(findings["kind"].map(label)), "message": words(findings["message"])},
+        "outages": _outages(tables),
+        "inbound": tables.summary.get("settings", {}).get("travel") == "to-sources",
         "networks": _networks(tables, components),
         "rupture": [
             _place(lon, lat, middle)
             for lon, lat in map(np.transpose, tables.summary.get("rupture") or [])
         ],
+    }
+
+
+def _outages(tables: Tables) -> Layer:
+    """Rows of a bridge or facility, and a link or node that its failure or collapse takes out."""
+    table = _table(tables.extra.get("outages"), "component", "when", "link_id", "node_id")
+    return {
+        "component": table["component"].to_numpy(np.int32) - 1,
+        "collapsed": (table["when"] == "collapsed").to_numpy(bool),
+        "link": rows_of(table["link_id"], tables.links["link_id"]),
+        "node": rows_of(table["node_id"], tables.nodes["node_id"]),
     }
 
 
@@ -61,6 +80,8 @@ def _networks(tables: Tables, components: pd.DataFrame) -> Layer | None:
 
 def rows_of(ids: pd.Series, among: pd.Series) -> np.ndarray:
     """The position of each id among others, or -1."""
+    if ids.empty or among.isna().all():
+        return np.full(len(ids), -1, np.int32)
     first = pd.Series(np.arange(len(among)), index=among.astype(str))[among.notna().to_numpy()]
     first = first[~first.index.duplicated()]
     return first.reindex(ids.astype(str), fill_value=-1).to_numpy(np.int32)

@@ -60,6 +60,7 @@ def page_text(tables: Tables) -> dict[str, Any]:
     network = {"pipeline": "Pipeline", "road": "Road"}.get(summary.get("kind", ""), "Network")
     return {
         "heading": "Network check" if check else f"{network} reliability",
+        "kind": summary.get("kind"),
         "title": str(summary.get("title") or "Network"),
         "earthquake": str(summary.get("earthquake") or ""),
         "figures": check_figures(tables) if check else [],
@@ -67,6 +68,22 @@ def page_text(tables: Tables) -> dict[str, Any]:
         "warnings": [str(warning) for warning in summary.get("warnings", [])],
         "record": [section for section in _record(summary) if section["rows"]],
     }
+
+
+def importance_words(summary: dict[str, Any]) -> dict[str, dict[str, str]]:
+    """The name, heading and meaning of each column that can hold an importance."""
+    unit = (summary.get("importance") or {}).get("unit", "nodes")
+    words = {
+        "gain": ("Gain if made safe", "Gain", f"More {unit} served, on average, if it cannot fail"),
+        "birnbaum": ("Loss if it fails", "At stake", f"Fewer {unit} served with it down than up"),
+        "reveals": (
+            "What a visit reveals",
+            "Reveals",
+            f"Likely move in the {unit} thought cut off",
+        ),
+        "sensitivity": ("Sensitivity", "Sensitivity", "Reliability gained from its lowest level"),
+    }
+    return {k: dict(zip(("label", "short", "note"), v, strict=True)) for k, v in words.items()}
 
 
 def _caveat(summary: dict[str, Any]) -> str:
@@ -82,7 +99,8 @@ def _caveat(summary: dict[str, Any]) -> str:
         )
     text = what + causes.get(summary.get("causes", ""), "")
     if evidence := summary.get("evidence"):
-        text += f" Updated with {evidence['reports']:,} reports, but for the expected damage."
+        reports = f"{evidence['reports']:,} report{'s' * (evidence['reports'] != 1)}"
+        text += f" Given {reports} from the field; the expected damage is that before any."
     if summary.get("annual_rate") is not None:
         text += " Chances and averages are for one event of the set, drawn by its rate."
     return text

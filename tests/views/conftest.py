@@ -42,16 +42,36 @@ class Reader:
 
     def colours(self, lon, lat, reach=0):
         """The solid colours drawn at a place."""
+        return {pixel[:3] for pixel in self.pixels(lon, lat, reach) if pixel[3] == 255}
+
+    def wash(self, lon, lat):
+        """The heatmap's colour near a place, clear of the graticule; None where it is blank."""
+        faintest = min(self.pixels(lon, lat, 1), key=lambda pixel: pixel[3])
+        return faintest[:3] if faintest[3] else None
+
+    def pixels(self, lon, lat, reach):
         self.settle()
         at = self.point(lon, lat)
         box = f"{at['x'] - reach}, {at['y'] - reach}, {2 * reach + 1}, {2 * reach + 1}"
         script = f"canvas => [...canvas.getContext('2d').getImageData({box}).data]"
         data = self.page.eval_on_selector(".network", script)
-        return {tuple(data[i : i + 3]) for i in range(0, len(data), 4) if data[i + 3] == 255}
+        return [tuple(data[i : i + 4]) for i in range(0, len(data), 4)]
 
-    def legend_colours(self):
+    def legend_colours(self, ramp="#ramp"):
         script = "all => all.map(b => b.style.background.match(/\\d+/g).map(Number))"
-        return [tuple(colour) for colour in self.page.eval_on_selector_all("#ramp b", script)]
+        return [tuple(one[:3]) for one in self.page.eval_on_selector_all(f"{ramp} b", script)]
+
+    def listed(self):
+        """The ranking's rows, each as its title and values."""
+        self.settle()
+        script = """rows => rows.map(row => [...row.querySelectorAll(".what span, .value")]
+            .map(part => part.textContent).join(" "))"""
+        return self.page.eval_on_selector_all("#worst-rows li", script)
+
+    def cuts(self):
+        self.page.wait_for_selector("#cuts[aria-busy=false]")
+        rows = self.page.locator("#cuts > ol > li > button").all_inner_texts()
+        return [" ".join(row.split()) for row in rows]
 
     def find(self, query):
         self.page.fill("#search", query)

@@ -15,6 +15,11 @@ LON = {"N1": -118.5, "N2": -118.48, "N3": -118.46, "N4": -118.44, "N5": -118.42,
 ENDS = {"L1": ("N1", "N2"), "L2": ("N2", "N3"), "L3": ("N3", "N4"), "L4": ("N5", "N6")}
 FAILURE = np.array([0, 0.0042, 0.25, 0.875, 1, 1])
 ANSWERS = ["reliability", "lower", "upper", "failure", "failure_lower", "failure_upper"]
+DETOUR = [(LON["N2"], LAT), (-118.47, 34.205), (LON["N3"], LAT)]
+HOSTILE = (
+    "PE <DN100> <img src=x onerror=alert(1)> </script></title><!-- `${alert(2)}` "
+    "{{7*7}} {#12 {% x %} &amp; \"é' \\ 管"
+)
 
 
 def middle(link):
@@ -77,7 +82,8 @@ def run(text="Main", failure=FAILURE, spread=0.001):
         "user_columns": {"links": [text, "serial", "wall"], "bridges": ["BUILT"]},
     }
     bridges = components[:1].assign(BUILT=1964)
-    extra = {"customers": customers, "findings": findings, "bridges": bridges}
+    outages = pd.DataFrame({"component": [1], "when": "failed", "link_id": "L2", "node_id": ""})
+    extra = {"customers": customers, "findings": findings, "bridges": bridges, "outages": outages}
     return Tables(nodes, links, summary, components, extra)
 
 
@@ -86,6 +92,18 @@ def check():
     summary = {key: tables.summary[key] for key in ("title", "kind", "tally", "warnings")}
     extra = {"findings": tables.extra["findings"]}
     return Tables(tables.nodes.drop(columns=ANSWERS), tables.links, summary, None, extra)
+
+
+def ranked(tables=None):
+    """The ranking's rows come in another order than the components'."""
+    tables = tables or run()
+    gain = np.array([125, 8.2, 0.1])
+    tables.extra["importance"] = (
+        tables.components.iloc[[1, 0, 2]][["kind", "id", "lon", "lat"]]
+        .assign(gain=gain, gain_lower=0.9 * gain, gain_upper=1.1 * gain)
+        .assign(birnbaum=[150, 33, 34])
+    )
+    return tables
 
 
 def two_scenarios(name="Mild"):

@@ -10,12 +10,7 @@ import pytest
 
 from georel.views import draw_map, page
 from tests.views import studies
-from tests.views.studies import LAT, LON, middle
-
-HOSTILE = (
-    "PE <DN100> <img src=x onerror=alert(1)> </script></title><!-- `${alert(2)}` "
-    "{{7*7}} {#12 {% x %} &amp; \"é' \\ 管"
-)
+from tests.views.studies import HOSTILE, LAT, LON, middle
 
 
 def test_the_headline_caveats_and_legend_show(open_map):
@@ -96,10 +91,15 @@ def test_rare_and_missing_answers_never_read_as_certain(open_map):
 
 
 def test_users_text_appears_as_typed(open_map):
-    reader = open_map(studies.run(HOSTILE))
+    tables = studies.run(HOSTILE)
+    tables.components["failure"] = [0.833, 0.247, 0.0042]
+    tables.components["name"] = [f"{HOSTILE} bridge", "", ""]
+    reader = open_map(tables)
     assert reader.page.title() == reader.text("#title") == reader.text("#earthquake") == HOSTILE
     assert f"{HOSTILE} clinic" in reader.text("#worst-rows")
     assert f"{HOSTILE} {HOSTILE}" in reader.click(*middle("L1"))
+    reader.click(LON["N4"], LAT)
+    assert reader.cuts() == [f"1 Any of 3 components {HOSTILE} bridge 0.87"]
     reader.page.hover(".folium-map", position=reader.point(LON["N1"], LAT))
     assert f"{HOSTILE} gate" in reader.text("#tip")
     assert f"{HOSTILE} gate" in reader.find(HOSTILE)
@@ -157,7 +157,8 @@ def test_switching_scenario_changes_every_answer(open_map):
     assert "0.940 reliability Exact" in reader.text("#details")
     assert "12 customers cut off, on average 6% of 200" in reader.text("#figures")
     assert "0.940" in reader.text("#worst-rows")
-    assert "Shaking" not in reader.text("#measure")
+    assert "Shaking" not in reader.text("#legend")
+    reader.page.keyboard.press("Escape")
     assert reader.colours(*middle("L3")) == {reader.legend_colours()[2]}
     assert "0.02 chance of failing DETAILS, IN SEVERE" in reader.click(-118.475, LAT)
 

@@ -9,7 +9,7 @@ export const RUPTURE = "#8a6d5c";
 const MARKER = "#1d4f91";
 const GRID_STEPS = [1e-4, 1e-3, 0.01, 0.1, 1, 10].flatMap((step) => [step, 2 * step, 5 * step]);
 const MOST_SOURCE_NAMES = 40;
-const MOST_CUSTOMER_NAMES = 8;
+const MOST_WORST_NAMES = 6;
 
 function write(pen, text, x, y, colour) {
   pen.lineJoin = "round";
@@ -20,7 +20,7 @@ function write(pen, text, x, y, colour) {
   pen.fillText(text, x, y);
 }
 
-function setFont(pen, style, align) {
+export function setFont(pen, style, align) {
   pen.font = `${style} ${getComputedStyle(document.body).fontFamily}`;
   pen.textAlign = align;
   pen.textBaseline = "middle";
@@ -70,9 +70,10 @@ export function paintRupture(pen, view, planes) {
   write(pen, "Rupture", view.px(x[west]) - 6, view.py(y[west]), RUPTURE);
 }
 
-/** Name the sources, if they are few, and then the worst customers. A name needs a free spot. */
-export function paintNames(pen, view, scene) {
-  const [sources, customers] = ["sources", "customers"].map((key) =>
+/** Name the sources, if they are few, and the worst customers or structures, where there is room. */
+export function paintNames(pen, view, scene, measure) {
+  const structures = measure && !measure.ofNodes;
+  const [sources, worst] = ["sources", structures ? "components" : "customers"].map((key) =>
     scene.find(({ layer }) => layer.key === key),
   );
   const taken = [];
@@ -81,18 +82,19 @@ export function paintNames(pen, view, scene) {
     const places = rows.map((row) => L.point(view.px(table.x[row]), view.py(table.y[row])));
     taken.push(...places.map((place) => L.bounds(place.subtract([4, 4]), place.add([4, 4]))));
     setFont(pen, style, "left");
-    rows.forEach((row, i) =>
-      writeBeside(pen, view, word(table.name, row), places[i], part.radius + 9, colour, taken),
-    );
+    rows.forEach((row, i) => {
+      const text =
+        word(table.name, row) || (part === worst && structures ? word(table.id, row) : "");
+      writeBeside(pen, view, text, places[i], part.radius + 9, colour, taken);
+    });
   };
   if (sources?.total <= MOST_SOURCE_NAMES) name(sources, sources.groups.flat(), "600 12px", INK);
-  if (customers)
-    name(
-      customers,
-      customers.groups.flat().slice(-MOST_CUSTOMER_NAMES).reverse(),
-      "11px",
-      "#39434f",
-    );
+  if (!worst || measure?.group === "Shaking") return;
+  const values = measure?.values[worst.layer.source] ?? [];
+  // Those in the safest class need no attention.
+  const rows = worst.groups.slice(measure ? worst.palette.firstLevel + 1 : 0).flat();
+  const first = rows.sort((a, b) => values[b] - values[a]).slice(0, MOST_WORST_NAMES);
+  name(worst, first, "11px", "#39434f");
 }
 
 export function paintMarkers(pen, view, markers) {

@@ -1,8 +1,11 @@
 // The Leaflet layer that holds the drawing, and keeps it in step with the map and the state.
 
 import { paintGraticule, paintMarkers, paintNames, paintRupture } from "./backdrop.js";
-import { View } from "./geometry.js";
-import { paintNetwork, paintSelection } from "./paint.js";
+import { View, boxOf } from "./geometry.js";
+import { paintHeat } from "./heat.js";
+import { paintCuts, paintSelection } from "./highlight.js";
+import { paintNetwork } from "./paint.js";
+import { surfacesOf } from "./surfaces.js";
 
 /** With more on screen than this, a drag slides the last drawing and redraws only at its end. */
 const LIVE_THINGS = 15000;
@@ -12,8 +15,10 @@ export class NetworkCanvas extends L.Layer {
     super();
     this.state = state;
     this.scene = [];
+    const [left, top, right, bottom] = boxOf(state.data.links);
+    this.extent = Math.max(right - left, bottom - top);
     this.canvas = L.DomUtil.create("canvas", "network leaflet-zoom-animated");
-    state.on("style select", () => this.drawSoon());
+    state.on("style select cuts", () => this.drawSoon());
   }
 
   onAdd(map) {
@@ -54,12 +59,15 @@ export class NetworkCanvas extends L.Layer {
     L.DomUtil.setPosition(canvas, map.containerPointToLayerPoint([0, 0]));
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
+    const surface = surfacesOf(state).find(({ key }) => key === state.surface);
+    this.heat = surface && paintHeat(pen, view, surface, this.extent);
     paintGraticule(pen, view);
-    const ruptured = state.scenario === state.data.scenarios[0] && !state.hidden.has("rupture");
+    const ruptured = state.scenario?.first && !state.hidden.has("rupture");
     if (ruptured) paintRupture(pen, view, state.data.rupture);
     this.scene = paintNetwork(pen, view, state);
+    paintNames(pen, view, this.scene, state.measure);
+    if (state.cuts.length) paintCuts(pen, view, state);
     if (state.selected) paintSelection(pen, view, state);
-    paintNames(pen, view, this.scene);
     paintMarkers(pen, view, state.markers);
     this.fire("drawn");
   }

@@ -1,18 +1,21 @@
 // The card that says everything known of the selected thing.
 
 import { byId, el, pairs } from "./dom.js";
-import { cell, figure, reliability } from "./format.js";
-import { describe, nodeThing } from "./layers.js";
+import { cell, figure, reliability, signed } from "./format.js";
+import { componentOf, describe, nodeThing, nodesOf } from "./layers.js";
 import { thingRow } from "./rows.js";
 import { word } from "./unpack.js";
+import { cutFinder } from "./why.js";
 
 export function connectDetails(state) {
   const card = byId("details");
   let opener = null;
+  const findCuts = cutFinder(state);
   const fill = () => {
+    const cuts = findCuts();
     card.hidden = !state.selected;
     card.replaceChildren(
-      ...(state.selected ? detailsOf(state, state.selected).filter(Boolean) : []),
+      ...(state.selected ? detailsOf(state, state.selected, cuts).filter(Boolean) : []),
     );
   };
   state.on("scenario", fill);
@@ -27,11 +30,11 @@ export function connectDetails(state) {
   addEventListener("keydown", ({ key }) => key === "Escape" && state.select(null));
 }
 
-function detailsOf(state, thing) {
+function detailsOf(state, thing, cuts) {
   const { layer, row } = thing;
   const { title, detail } = describe(thing);
-  const { components, links, scenarios } = state.data;
-  const component = layer.key === "links" ? links.component[row] : -1;
+  const { components, scenarios } = state.data;
+  const component = componentOf(thing);
   const ours = new Map([
     ...filled(layer.table.facts, row),
     ...(component < 0 ? [] : filled(components.facts, component)),
@@ -42,10 +45,17 @@ function detailsOf(state, thing) {
     el("h2", {}, title),
     el("p.note", {}, detail),
     ...answer(state, thing),
-    component >= 0 && pairs([["Own failure chance", figure(state.scenario.components[component])]]),
+    ...(component < 0 || state.check ? [] : asComponent(state, thing, component)),
+    cuts,
     ...related(state, thing),
     ...section(
-      state.scenario === scenarios[0] ? "Details" : `Details, in ${scenarios[0].name}`,
+      [
+        "Details",
+        !state.check && !state.scenario.first && `in ${scenarios[0].name}`,
+        component >= 0 && state.scenario?.prior && "before the reports",
+      ]
+        .filter(Boolean)
+        .join(", "),
       [...ours],
       pairs,
     ),
@@ -62,8 +72,8 @@ function section(title, rows, build) {
   return rows.length ? [el("h3", {}, title), build(rows)] : [];
 }
 
-function headline(state, thing, value, label) {
-  const style = { borderColor: state.reading(thing, state.measures[0]).colour };
+function headline(state, thing, value, label, measure = state.measures[0]) {
+  const style = { borderColor: state.reading(thing, measure).colour };
   return el("div.answer", { style }, el("strong", {}, value), el("span", {}, label));
 }
 
@@ -73,9 +83,9 @@ function answer(state, thing) {
   if (layer.key === "findings")
     return [layer.table.missing[row] && el("p.note", {}, "It has no place on the map.")];
   if (layer.key === "components") {
-    return [
-      scenario && headline(state, thing, figure(scenario.components[row]), "chance of failing"),
-    ];
+    if (!scenario) return [];
+    const label = scenario.prior ? "chance of failing, given the reports" : "chance of failing";
+    return [headline(state, thing, figure(scenario.components[row]), label, state.measures[1])];
   }
   const nodes = nodesOf(data, thing);
   if (!nodes.length)
@@ -98,17 +108,43 @@ function answer(state, thing) {
       state,
       thing,
       reliability(failure),
-      nodes.length > 1 ? "reliability of its weaker end" : "reliability",
+      (nodes.length > 1 ? "reliability of its weaker end" : "reliability") +
+        (scenario.day ? ` on day ${scenario.day}` : ""),
     ),
     el("p.note", {}, scenario.guarantee),
-    pairs([...limits, [data.networks ? "Chance of going short" : "Chance of being cut off", figure(failure)]]),
+    pairs([
+      ...limits,
+      [data.networks ? "Chance of going short" : "Chance of being cut off", figure(failure)],
+    ]),
+    state.other && pairs(comparison(scenario, state.other, worst)),
   ];
 }
 
-/** The nodes whose answers are the thing's own. */
-function nodesOf({ links, customers }, { layer, row }) {
-  if (layer.key === "links") return [links.from[row], links.to[row]];
-  return layer.key === "customers" ? [customers.node[row]].filter((node) => node >= 0) : [row];
+/** The other scenario's answer, and the change from it. The limits err on the wide side. */
+function comparison(scenario, other, worst) {
+  const change = (from, to) => signed(worst(other[from]) - worst(scenario[to]));
+  const [lower, upper] = [change("least", "most"), change("most", "least")];
+  return [
+    [`In ${other.name}`, reliability(worst(other.failure))],
+    ["Change", change("failure", "failure") + (lower === upper ? "" : ` (${lower} to ${upper})`)],
+  ];
+}
+
+/** The chances and the importance of a component. */
+function asComponent({ scenario: { components, prior, limits, importance } }, { layer }, row) {
+  const span = (least, most) =>
+    least?.[row] < most?.[row] && `${figure(least[row])} to ${figure(most[row])}`;
+  const ranks = importance.map(({ label, values, least, most }) => [
+    label,
+    figure(values[row]) + (span(least, most) ? ` (${span(least, most)})` : ""),
+  ]);
+  const rows = [
+    layer.key !== "components" && ["Own failure chance", figure(components[row])],
+    span(...limits) && ["Limits of its failure chance", span(...limits)],
+    prior && ["Before the reports", figure(prior[row])],
+    ...ranks,
+  ];
+  return [pairs(rows.filter(Boolean))];
 }
 
 function related(state, thing) {

@@ -21,6 +21,14 @@ export function pairs(rows) {
   );
 }
 
+/** Give an element a button for each set of properties. Those it has stay, and keep the focus. */
+export function setButtons(parent, each) {
+  while (parent.children.length > each.length) parent.lastChild.remove();
+  each.forEach((own, i) =>
+    Object.assign(parent.children[i] ?? parent.appendChild(el("button")), own),
+  );
+}
+
 export function toggle(checked, onChange, ...children) {
   const box = el("input", { type: "checkbox", checked, onchange: () => onChange(box.checked) });
   return el("label.toggle", {}, box, ...children);

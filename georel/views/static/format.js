@@ -14,6 +14,12 @@ export function figure(value, digits = 3) {
     : String(+value.toPrecision(digits));
 }
 
+/** A change, with its sign. */
+export function signed(value) {
+  const size = Math.abs(value);
+  return ["−", "", "+"][Math.sign(value) + 1] + (size < 0.01 ? figure(size, 2) : size.toFixed(2));
+}
+
 /** A reliability, from its failure chance. A limit is rounded outwards: `side` is -1 or 1. */
 export function reliability(failure, side = 0) {
   if (failure === 0 || failure === 1) return String(1 - failure);

@@ -24,30 +24,23 @@ export function project(table) {
 
 /** Give the links `first`, each one's first vertex, and `box`: left, top, right, bottom. */
 export function outline(links) {
-  const { x, y, vertices } = links;
+  const { vertices } = links;
   const first = (links.first = new Int32Array(links.count + 1));
   const box = (links.box = new Float64Array(4 * links.count));
   for (let i = 0; i < links.count; i++) {
     first[i + 1] = first[i] + vertices[i];
-    let left = Infinity,
-      top = Infinity,
-      right = -Infinity,
-      bottom = -Infinity;
-    for (let v = first[i]; v < first[i + 1]; v++) {
-      left = Math.min(left, x[v]);
-      right = Math.max(right, x[v]);
-      top = Math.min(top, y[v]);
-      bottom = Math.max(bottom, y[v]);
-    }
-    box[4 * i] = left;
-    box[4 * i + 1] = top;
-    box[4 * i + 2] = right;
-    box[4 * i + 3] = bottom;
+    box.set(boxOf(links, first[i], first[i + 1]), 4 * i);
   }
 }
 
-/** The bounds of a run of a table's vertices. */
-export function boundsOf({ x, y }, start = 0, end = x.length) {
+/** The place of a point, or of a link's middle vertex. */
+export function middleOf({ x, y, first }, row) {
+  const middle = first ? (first[row] + first[row + 1] - 1) / 2 : row;
+  return [x, y].map((values) => (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2);
+}
+
+/** The left, top, right and bottom of a run of a table's vertices. */
+export function boxOf({ x, y }, start = 0, end = x.length) {
   let left = Infinity,
     top = Infinity,
     right = -Infinity,
@@ -58,6 +51,11 @@ export function boundsOf({ x, y }, start = 0, end = x.length) {
     if (y[v] < top) top = y[v];
     if (y[v] > bottom) bottom = y[v];
   }
+  return [left, top, right, bottom];
+}
+
+export function boundsOf(table, start, end) {
+  const [left, top, right, bottom] = boxOf(table, start, end);
   return L.latLngBounds(toLatLng(left, top), toLatLng(right, bottom));
 }
 

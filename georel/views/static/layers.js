@@ -15,14 +15,20 @@ function lineName({ name, feature }, link) {
 
 /** The layers from the bottom up, by key. `size` is a symbol's radius when there is room. */
 export function layersOf(data) {
-  const { nodes, links, components, customers, findings } = data;
+  const { nodes, links, components, customers, findings, outages } = data;
   const fed = nodes.source.includes(1);
   components.link = new Int32Array(components.count).fill(-1);
   const linkAt = new Int32Array(nodes.count).fill(-1);
   for (let link = 0; link < links.count; link++) {
-    components.link[links.component[link]] = link;
+    if (links.component[link] >= 0) components.link[links.component[link]] = link;
     linkAt[links.from[link]] = linkAt[links.to[link]] = link;
   }
+  const carried = new Int32Array(components.count).fill(-1);
+  outages.link.forEach((link, row) => {
+    if (!outages.collapsed[row] && word(links.name, link)) carried[outages.component[row]] = link;
+  });
+  const nodeOf = new Int32Array(components.count).fill(-1);
+  nodes.component.forEach((component, node) => component >= 0 && (nodeOf[component] = node));
   const placed = rowsWhere(components, (row) => components.link[row] < 0);
   const kinds = new Set(placed.map((row) => word(components.kind, row)));
   const node = { source: "nodes", dry: (row) => fed && !nodes.supplied[row] };
@@ -49,6 +55,7 @@ export function layersOf(data) {
       size: 6.5,
       rows: placed,
       noun: (row) => capital(word(components.kind, row)),
+      context: (row) => word(nodes.name, nodeOf[row]) || word(links.name, carried[row]),
     },
     customers: {
       label: "Customers",
@@ -91,6 +98,13 @@ export function nodeThing(layers, row) {
 export function componentThing({ components, links }, row) {
   const link = components.table.link[row];
   return link < 0 ? { layer: components, row } : { layer: links, row: link };
+}
+
+/** The nodes whose answers are a thing's own. */
+export function nodesOf({ links, customers }, { layer, row }) {
+  if (layer.key === "links") return [links.from[row], links.to[row]];
+  if (layer.key === "customers") return [customers.node[row]].filter((node) => node >= 0);
+  return layer.source === "nodes" ? [row] : [];
 }
 
 /** A thing's row of the components, or -1. */

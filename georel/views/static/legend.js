@@ -1,21 +1,60 @@
 // The colour scale with its histogram and threshold, and the switches of the layers.
 
 import { RUPTURE } from "./backdrop.js";
-import { byId, el, toggle } from "./dom.js";
-import { count } from "./format.js";
+import { byId, el, setButtons, toggle } from "./dom.js";
+import { count, figure } from "./format.js";
 import { classOf } from "./measures.js";
 import { DEPENDENCY, INK, SUPPLIED } from "./state.js";
+import { surfacesOf } from "./surfaces.js";
 import { swatch } from "./symbols.js";
 
-export function connectLegend(map, state) {
+export function connectLegend(map, drawing, state) {
   byId("layers").append(...layerSwitches(state), baseMapSwitch(map, state.data.baseMap));
-  byId("key").open = innerWidth > 760 && innerHeight > 720;
-  byId("scale").hidden = state.check;
+  byId("key").open = innerWidth > 760 && innerHeight > 800;
+  byId("scale").hidden = byId("heat").hidden = state.check;
   if (state.check) return;
-  byId("measure").onchange = ({ target }) => state.setMeasure(target.selectedIndex);
+  byId("measure").onchange = ({ target }) => state.setMeasure(target.value);
   byId("threshold").oninput = ({ target }) => state.setThreshold(+target.value);
+  state.on("scenario", () => listMeasures(state));
   state.on("style", () => showScale(state));
+  drawing.on("drawn", () => showHeat(state, drawing.heat));
+  listMeasures(state);
   showScale(state);
+  showHeat(state);
+}
+
+function listMeasures({ measures }) {
+  const groups = [...new Set(measures.map(({ group }) => group))].map((label) => {
+    const own = measures.filter(({ group }) => group === label);
+    return el("optgroup", { label }, ...own.map((m) => el("option", { value: m.key }, m.label)));
+  });
+  byId("measure").replaceChildren(...groups);
+}
+
+/** The choice of heatmap, and the scale of the one that is drawn unless the map's own serves. */
+function showHeat(state, heat) {
+  const surfaces = [{ key: "", label: "Off" }, ...surfacesOf(state)];
+  byId("heat").hidden = surfaces.length < 2;
+  setButtons(
+    byId("surface"),
+    surfaces.map(({ key, label }) => ({
+      textContent: label,
+      ariaPressed: key === (heat?.key ?? ""),
+      onclick: () => state.setSurface(key),
+    })),
+  );
+  const reach = (km) => (km < 1 ? `${figure(1000 * km, 2)} m` : `${figure(km, 2)} km`);
+  byId("heat-note").textContent = heat?.note(reach(heat.reachKm)) ?? "";
+  byId("heat-ramp").hidden = !heat?.tick;
+  if (!heat?.tick) return;
+  const step = (background, level) =>
+    el(
+      "div",
+      {},
+      el("b", { style: { background } }),
+      el("span", {}, level > 0 && heat.tick(heat.edges[level - 1])),
+    );
+  byId("heat-ramp").replaceChildren(...heat.colours.map(step));
 }
 
 function layerSwitches(state) {
@@ -26,7 +65,7 @@ function layerSwitches(state) {
   });
   const { networks } = state.data;
   networks?.names.forEach((name, number) =>
-    entries.push([`network ${number}`, name, "line", state.kindColour(number)]),
+    entries.push([`network ${number}`, name, "line", state.networkColour(number)]),
   );
   if (networks?.dependency.includes(1))
     entries.push(["dependencies", "Dependencies", "dashes", DEPENDENCY]);
@@ -55,7 +94,7 @@ function baseMapSwitch(map, { label, url, credit, maxZoom }) {
 
 /** The layer that a measure is about, and how many of its rows fall in each class. */
 function histogram({ measure, layers }) {
-  const candidates = measure.values.nodes
+  const candidates = measure.ofNodes
     ? [layers.nodes, layers.sources]
     : [layers.links, layers.components];
   const counts = measure.colours.map(() => 0);
@@ -65,17 +104,16 @@ function histogram({ measure, layers }) {
       if (level >= 0) counts[level]++;
     }
   }
-  return { counts, unit: measure.values.nodes ? "nodes" : "components" };
+  return { counts, unit: measure.ofNodes ? "nodes" : "components" };
 }
 
 function showScale(state) {
-  const { measure, measures, threshold, layers } = state;
+  const { measure, threshold, layers } = state;
   const { counts, unit } = histogram(state);
   const sum = (values) => count(values.reduce((a, b) => a + b));
-  byId("measure").replaceChildren(
-    ...measures.map((m) => el("option", { selected: m === measure }, m.label)),
-  );
-  const structures = measure.key === "reliability" && layers.components.rows.length;
+  byId("measure").value = measure.key;
+  const diamonds = layers.components.rows.length && !state.hidden.has("components");
+  const structures = measure.ofNodes && measure.values.components && diamonds;
   byId("measure-note").textContent =
     measure.note + (structures ? ". A diamond shows its own chance of not failing." : "");
   byId("ramp").replaceChildren(
@@ -84,7 +122,10 @@ function showScale(state) {
         level < threshold ? "div.off" : "div",
         { title: `${count(counts[level])} ${unit}` },
         el("i", {
-          style: { background, height: `${(26 * counts[level]) / Math.max(1, ...counts)}px` },
+          style: {
+            background,
+            height: `calc(${counts[level] / Math.max(1, ...counts)} * (100% - 30px))`,
+          },
         }),
         el("b", { style: { background } }),
         el("span", {}, level > 0 && measure.tick(measure.edges[level - 1])),

@@ -1,73 +1,26 @@
-// The lists of the worst things and of the findings, which follow what the map shows.
+// Lists that follow what the map shows, and that of the findings.
 
 import { byId, el, toggle } from "./dom.js";
 import { count } from "./format.js";
 import { thingRow } from "./rows.js";
 import { swatch } from "./symbols.js";
 
-const MOST_ROWS = 30;
+export const MOST_ROWS = 30;
 
 /** Refill a list only if its rows have changed, so that it keeps the keyboard's focus. */
-function refill(list, state, things, measure) {
-  const same = (thing, i) => thing.row === things[i].row && thing.layer === things[i].layer;
-  if (list.measure === measure && list.things?.length === things.length && list.things.every(same))
-    return;
-  Object.assign(list, { things, measure });
-  list.replaceChildren(...things.map((thing) => thingRow(state, thing, { measure })));
+export function refill(list, state, things, measure, columns = []) {
+  const shown = [measure, ...columns, ...things.flatMap(({ layer, row }) => [layer, row])];
+  if (list.shown?.length === shown.length && list.shown.every((one, i) => one === shown[i])) return;
+  list.shown = shown;
+  const values = columns.length ? columns : undefined;
+  list.replaceChildren(...things.map((thing) => thingRow(state, thing, { measure, values })));
 }
 
 /** Follow the map, but hold still while the reader steps through a list. */
-function follow(drawing, state, update) {
+export function follow(drawing, state, update) {
   drawing.on("drawn", () => state.travelled || update());
   state.on("style", update);
   update();
-}
-
-export function connectWorst(drawing, state) {
-  const { customers, nodes, components, links } = state.layers;
-  const piped = links.table.component.some((component) => component >= 0);
-  const choices = [
-    { layer: customers, label: customers.label, measure: 0 },
-    { layer: nodes, label: nodes.label, measure: 0 },
-    { layer: components, label: components.label, measure: 1 },
-    ...(piped ? [{ layer: links, label: "Links", measure: 1 }] : []),
-  ].filter(({ layer }) => layer.rows.length);
-  let chosen = choices[0];
-  if (!chosen) return;
-  const update = () => {
-    const { layer } = chosen;
-    const rate = chosen.measure === 0 && state.measure.key === "annual_rate";
-    const measure = rate ? state.measure : state.measures[chosen.measure];
-    const things = worstRows(layer, measure.values[layer.source], drawing.view).map((row) => ({
-      layer,
-      row,
-    }));
-    choices.forEach((choice) => (choice.button.ariaPressed = choice === chosen));
-    byId("worst-note").textContent = things.length
-      ? `${measure.label}, worst in view first`
-      : "None in view.";
-    refill(byId("worst-rows"), state, things, measure);
-  };
-  for (const choice of choices) {
-    const onclick = () => {
-      chosen = choice;
-      update();
-    };
-    choice.button = byId("worst-choice").appendChild(el("button", { onclick }, choice.label));
-  }
-  follow(drawing, state, update);
-}
-
-function worstRows({ rows, table, dry }, values, view) {
-  const worst = [];
-  let bar = -1;
-  for (const row of rows) {
-    if (!(values[row] > bar) || dry(row) || !view.shows(table, row)) continue;
-    worst.splice(worst.findLastIndex((other) => values[other] >= values[row]) + 1, 0, row);
-    if (worst.length > MOST_ROWS) worst.pop();
-    if (worst.length === MOST_ROWS) bar = values[worst.at(-1)];
-  }
-  return worst;
 }
 
 export function connectFindings(drawing, state) {

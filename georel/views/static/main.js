@@ -1,14 +1,16 @@
 // Puts the page together on the Leaflet map that folium made.
 
 import { NetworkCanvas } from "./canvas.js";
+import { connectDays } from "./days.js";
 import { connectDetails } from "./details.js";
 import { byId } from "./dom.js";
 import { connectHost } from "./host.js";
 import { connectLegend } from "./legend.js";
-import { connectFindings, connectWorst } from "./lists.js";
+import { connectFindings } from "./lists.js";
 import { connectNavigation } from "./navigation.js";
 import { connectPanel } from "./panel.js";
 import { connectPointer } from "./pick.js";
+import { connectRanking } from "./ranking.js";
 import { connectSearch } from "./search.js";
 import { State } from "./state.js";
 import { unpack } from "./unpack.js";
@@ -20,14 +22,16 @@ export async function start(map) {
   }
   const state = new State(await unpack(byId("georel-data").textContent));
   connectPanel(state);
-  connectLegend(map, state);
+  const drawing = new NetworkCanvas(state);
+  connectLegend(map, drawing, state);
+  connectDays(state);
   connectDetails(state);
   connectSearch(state);
   connectNavigation(map, state);
-  const drawing = new NetworkCanvas(state).addTo(map);
+  drawing.addTo(map);
   connectPointer(map, drawing, state);
   connectFindings(drawing, state);
-  if (!state.check) connectWorst(drawing, state);
+  if (!state.check) connectRanking(drawing, state);
   document.body.classList.add("ready");
   connectHost(map, state);
 }

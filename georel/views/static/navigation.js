@@ -22,15 +22,24 @@ export function connectNavigation(map, state) {
   map.on("resize", ({ oldSize }) => (oldSize.x && oldSize.y) || showAll());
   state.on(
     "select",
-    ({ travel }) => travel && travelTo(map, state.selected, map.getBoundsZoom(whole)),
+    ({ travel }) => travel && travelTo(map, [state.selected], map.getBoundsZoom(whole)),
   );
+  state.on("frame", ({ things }) => travelTo(map, things, map.getBoundsZoom(whole)));
 }
 
-/** Padding that keeps the network above the legend or beside it, whichever shows it larger. */
-function clearOfLegend(map, bounds) {
+/** The height that the days of recovery take from the top of the map. */
+const belowDays = () =>
+  byId("days").hidden ? 0 : byId("days").offsetTop + byId("days").offsetHeight;
+
+/** Padding that keeps some bounds above the legend or beside it, whichever shows them larger. */
+function clearOfLegend(map, bounds, right = 56) {
   const { offsetWidth, offsetHeight } = byId("legend");
-  const above = { paddingTopLeft: [24, 74], paddingBottomRight: [24, offsetHeight + 28] };
-  const beside = { paddingTopLeft: [offsetWidth + 24, 44], paddingBottomRight: [56, 28] };
+  const top = (least) => Math.max(least, belowDays() + 20);
+  const above = {
+    paddingTopLeft: [24, top(74)],
+    paddingBottomRight: [narrow.matches ? 24 : right, offsetHeight + 28],
+  };
+  const beside = { paddingTopLeft: [offsetWidth + 44, top(44)], paddingBottomRight: [right, 36] };
   const zoom = (padding) =>
     map.getBoundsZoom(
       bounds,
@@ -40,16 +49,25 @@ function clearOfLegend(map, bounds) {
   return narrow.matches || zoom(above) > zoom(beside) ? above : beside;
 }
 
-function travelTo(map, { layer, row }, wholeZoom) {
-  const { table } = layer;
-  if (!table.first && table.missing[row]) return;
-  const bounds = table.first
-    ? boundsOf(table, table.first[row], table.first[row + 1])
-    : boundsOf(table, row, row + 1);
-  const close = layer.key === "findings" ? 18 : Math.min(wholeZoom + 3, 18);
+/** Show some things, clear of the cards. */
+function travelTo(map, things, wholeZoom) {
+  const each = things
+    .filter(({ layer: { table }, row }) => table.first || !table.missing[row])
+    .map(({ layer: { table }, row }) =>
+      table.first
+        ? boundsOf(table, table.first[row], table.first[row + 1])
+        : boundsOf(table, row, row + 1),
+    );
+  if (!each.length) return;
+  const bounds = each.reduce((all, one) => all.extend(one));
+  const close = things[0].layer.key === "findings" ? 18 : Math.min(wholeZoom + 2, 18);
   const card = byId("details");
-  const covered = narrow.matches ? [40, card.offsetHeight + 30] : [card.offsetWidth + 80, 60];
-  const maxZoom = Math.max(map.getZoom(), close);
-  map.fitBounds(bounds, { paddingTopLeft: [40, 60], paddingBottomRight: covered, maxZoom });
+  const padding = narrow.matches
+    ? {
+        paddingTopLeft: [40, Math.max(70, belowDays() + 20)],
+        paddingBottomRight: [40, card.offsetHeight + 20],
+      }
+    : clearOfLegend(map, bounds, card.offsetWidth + 100);
+  map.fitBounds(bounds, { ...padding, maxZoom: Math.max(map.getZoom(), close) });
   if (narrow.matches) scrollTo(0, 0);
 }

@@ -7,7 +7,7 @@ import { drawSymbol } from "./symbols.js";
 const HAIRLINE_LINKS = 25000;
 const MOST_SYMBOLS = 20000;
 const SMALLEST = { sources: 0.7, findings: 0.45, components: 0.45 };
-const MOST_ON_TOP = 600;
+const LEAST_ROOM_ON_TOP = 38;
 const LINKS_PER_STROKE = 64;
 
 /** Draw the layers, and give what is on screen: each layer's rows by colour and symbol size. */
@@ -16,14 +16,15 @@ export function paintNetwork(pen, view, state) {
     .filter((layer) => !state.hidden.has(layer.key))
     .map((layer) => onScreen(layer, view, state));
   const crowd = Math.max(0, ...scene.map(({ total }) => total));
-  const aboutNodes = state.check || state.measure.values.nodes;
+  const aboutNodes = state.check || state.measure.ofNodes;
   // A crowd of bridges would hide the colours of the roads that they carry, so it goes beneath.
-  const beneath = ({ layer, total }) =>
-    layer.key === "components" && total > MOST_ON_TOP && aboutNodes;
-  scene.sort((a, b) => !beneath(a) - !beneath(b));
+  const height = ({ layer, total }) =>
+    layer.key !== "components" ? 0 : !aboutNodes ? 1 : -(room(view, total) < LEAST_ROOM_ON_TOP);
+  scene.sort((a, b) => height(a) - height(b));
   for (const part of scene) {
-    if (part.layer.key === "links") paintLinks(pen, view, part);
-    else paintPoints(pen, view, part, part.layer.key === "nodes" ? crowd : part.total);
+    if (part.layer.key === "links") paintLinks(pen, view, part, state.data.networks);
+    else
+      paintPoints(pen, view, part, part.layer.key === "nodes" ? crowd : part.total, state.measure);
   }
   return scene;
 }
@@ -46,9 +47,9 @@ function onScreen(layer, view, state) {
 const room = (view, things) => Math.sqrt((view.width * view.height) / Math.max(things, 1));
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
-function paintLinks(pen, view, { layer, palette, groups, total }) {
+function paintLinks(pen, view, { layer, palette, groups, total }, networks) {
   const hairline = total > HAIRLINE_LINKS;
-  const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1.5, 3);
+  const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1.5, networks ? 2.4 : 3);
   pen.lineJoin = hairline ? "bevel" : "round";
   groups.forEach((rows, index) => {
     const dashed = index === palette.dry && !hairline;
@@ -72,15 +73,16 @@ function paintLinks(pen, view, { layer, palette, groups, total }) {
     );
   });
   pen.setLineDash([]);
-  if (view.zoom < 14 || hairline) return;
+  if (hairline || (view.zoom < 14 && !networks)) return;
   pen.beginPath();
   for (const row of groups.flat())
-    if (layer.table.directed[row]) traceArrows(pen, view, layer.table, row);
+    if (view.zoom < 14 ? networks.dependency[row] : layer.table.directed[row])
+      traceArrows(pen, view, layer.table, row);
   restroke(pen, ["#fff", 3], [INK, 1.3]);
 }
 
 /** Stroke the path once for each [colour, width]. */
-function restroke(pen, ...strokes) {
+export function restroke(pen, ...strokes) {
   for (const stroke of strokes) {
     [pen.strokeStyle, pen.lineWidth] = stroke;
     pen.stroke();
@@ -96,7 +98,7 @@ function strokeLinks(pen, view, links, rows) {
 }
 
 /** Add a link to the path, less the vertices that are within a pixel of the one before. */
-function traceLink(pen, view, { x, y, first }, row) {
+export function traceLink(pen, view, { x, y, first }, row) {
   const last = first[row + 1] - 1;
   let penX = view.px(x[first[row]]),
     penY = view.py(y[first[row]]);
@@ -132,7 +134,7 @@ function traceArrows(pen, view, { x, y, first }, row) {
 }
 
 /** Symbols shrink as they crowd. Nodes that would only blot out their links wait for a zoom. */
-function paintPoints(pen, view, part, crowd) {
+function paintPoints(pen, view, part, crowd, measure) {
   const { layer, palette, groups } = part;
   const nodes = layer.key === "nodes";
   if (nodes && crowd > MOST_SYMBOLS) {
@@ -141,31 +143,18 @@ function paintPoints(pen, view, part, crowd) {
   }
   const share = room(view, crowd) / (nodes ? 50 : 110);
   part.radius = layer.size * clamp(share, SMALLEST[layer.key] ?? 0.35, 1);
+  const graded = layer.key === "components" && measure && !measure.ofNodes;
   pen.lineJoin = "round";
   groups.forEach((rows, index) => {
     pen.fillStyle = palette.colours[index];
+    // Where components are the subject, the worse are larger too.
+    const level = Math.abs(Math.max(index - palette.firstLevel, 0) - (measure?.neutral ?? 0));
+    const radius = graded ? 0.65 * part.radius + 0.9 * level : part.radius;
     for (const row of rows) {
       const x = view.px(layer.table.x[row]),
         y = view.py(layer.table.y[row]);
       if (crowd > MOST_SYMBOLS) pen.fillRect(x - 1, y - 1, 2, 2);
-      else drawSymbol(pen, layer.shape, x, y, part.radius, palette.colours[index]);
+      else drawSymbol(pen, layer.shape, x, y, radius, palette.colours[index]);
     }
   });
-}
-
-export function paintSelection(pen, view, state) {
-  const { layer, row } = state.selected;
-  const { colour } = state.reading(state.selected);
-  pen.lineCap = pen.lineJoin = "round";
-  if (layer.key === "links") {
-    pen.beginPath();
-    traceLink(pen, view, layer.table, row);
-    restroke(pen, [INK, 11], ["#fff", 8], [colour, 4]);
-    return;
-  }
-  const x = view.px(layer.table.x[row]),
-    y = view.py(layer.table.y[row]);
-  drawSymbol(pen, "circle", x, y, 12.5, INK);
-  drawSymbol(pen, "circle", x, y, 9, "#fff");
-  drawSymbol(pen, layer.shape, x, y, 6, colour);
 }

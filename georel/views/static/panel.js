@@ -8,9 +8,7 @@ export function connectPanel(state) {
   for (const key of ["heading", "title", "earthquake", "caveat"]) byId(key).textContent = data[key];
   if (data.scenarios.length > 1) {
     byId("earthquake").hidden = true;
-    byId("scenario-choice").hidden = false;
-    byId("scenario").append(...data.scenarios.map(({ name }) => el("option", {}, name)));
-    byId("scenario").onchange = ({ target }) => state.setScenario(target.selectedIndex);
+    connectScenarios(state);
   }
   state.on("scenario", () => showFigures(state));
   showFigures(state);
@@ -22,7 +20,7 @@ export function connectPanel(state) {
   connectTabs(
     state,
     [
-      !state.check && ["worst", "Worst"],
+      !state.check && ["worst", "Ranking"],
       data.findings.count && ["findings", "Findings", data.findings.count],
       data.warnings.length && ["warnings", "Warnings", data.warnings.length],
       ["record", state.check ? "Tally" : "Record"],
@@ -30,10 +28,40 @@ export function connectPanel(state) {
   );
 }
 
-function showFigures({ scenario, data }) {
-  const figures = (scenario ?? data).figures.map(({ value, label, note }) =>
-    el("div", {}, el("strong", {}, value), el("span", {}, label), el("small", {}, note)),
-  );
+function connectScenarios(state) {
+  const [shown, other] = [byId("scenario"), byId("other")];
+  const options = () => state.data.scenarios.map(({ name }) => el("option", {}, name));
+  byId("scenario-choice").hidden = false;
+  shown.append(...options());
+  other.append(el("option", {}, "nothing"), ...options());
+  const choose = (measureKey) => {
+    const scenario = shown.selectedIndex;
+    // Showing the scenario that was the other swaps the two.
+    if (other.selectedIndex === scenario + 1) other.selectedIndex = state.choice.scenario + 1;
+    [...other.options].forEach((option, i) => (option.disabled = i === scenario + 1));
+    state.choose({ scenario, other: other.selectedIndex - 1, day: 0 }, measureKey);
+  };
+  shown.onchange = () => choose();
+  other.onchange = () => choose("change");
+  other.options[1].disabled = true;
+}
+
+function showFigures({ scenario, other, data }) {
+  const figures = (scenario ?? data).figures.map(({ value, label, note }) => {
+    const rival = other?.figures.find((figure) => figure.label === label);
+    return el(
+      "div",
+      {},
+      el("strong", {}, value),
+      el(
+        "span",
+        {},
+        label + (scenario?.day && label.endsWith("average") ? `, on day ${scenario.day}` : ""),
+      ),
+      el("small", {}, note),
+      rival && el("small.rival", {}, `against ${rival.value}`),
+    );
+  });
   byId("figures").replaceChildren(...figures);
 }
 

@@ -1,6 +1,7 @@
 // Finds what is under the pointer, or under the middle of the map for the keyboard.
 
 import { byId, el } from "./dom.js";
+import { middleOf } from "./geometry.js";
 import { describe } from "./layers.js";
 
 const REACH = matchMedia("(pointer: coarse)").matches ? 16 : 7;
@@ -17,11 +18,24 @@ export function connectPointer(map, drawing, state) {
     "keypress",
     ({ originalEvent }) => originalEvent.key === "Enter" && choose(map.getSize().divideBy(2)),
   );
+  let ringed;
+  state.on("ring select", ({ thing }) => showRing(drawing.view, (ringed = thing)));
+  map.on("movestart", () => showRing());
+  drawing.on("drawn", () => showRing(drawing.view, ringed));
   map.on("mouseout movestart click", () => (byId("tip").hidden = true));
   map.on("mousemove", ({ containerPoint, originalEvent }) => {
     if (!originalEvent.buttons && !state.placing)
       showTip(map, state, thingsAt(drawing, containerPoint)[0], containerPoint);
   });
+}
+
+function showRing(view, thing) {
+  const ring = byId("ring");
+  ring.hidden = !thing;
+  if (!thing) return;
+  const [x, y] = middleOf(thing.layer.table, thing.row);
+  ring.hidden = Number.isNaN(x);
+  Object.assign(ring.style, { left: `${view.px(x)}px`, top: `${view.py(y)}px` });
 }
 
 function showTip(map, state, thing, { x, y }) {

@@ -2,14 +2,18 @@
 
 import { outline, project } from "./geometry.js";
 import { layersOf } from "./layers.js";
-import { classOf, measuresOf } from "./measures.js";
+import { classOf, customerLossOf, measuresOf } from "./measures.js";
 
 export const INK = "#17212e";
 export const SUPPLIED = "#86a8cc";
 export const DEPENDENCY = "#3b4654";
 const PLAIN = "#a9b2bd";
 const FADED = "#d9dde2";
+/** A denser network fills the map with its own colours, and needs no heatmap beneath. */
+const MOST_LINKS_OVER_HEAT = 50000;
 const KIND_COLOURS = ["#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c"];
+/** Muted, so that they are not read as the colours of the nodes' reliability. */
+const NETWORK_COLOURS = ["#a08f6c", "#4fa69b", "#9a8ccb", "#7f9c4f", "#c487a8", "#7c93ab"];
 
 export class State extends L.Evented {
   constructor(data) {
@@ -29,20 +33,42 @@ export class State extends L.Evented {
     this.selected = null;
     this.markers = [];
     this.placing = false;
-    this.setScenario(0);
+    this.cut = null;
+    this.cuts = [];
+    this.choice = { scenario: 0, other: -1, day: 0 };
+    this.choose({}, "gain");
+    this.surface = this.measure?.ofNodes && links.count <= MOST_LINKS_OVER_HEAT ? "mean" : "";
   }
 
-  setScenario(index) {
-    this.scenario = this.data.scenarios[index];
-    this.measures = measuresOf(this.data, this.scenario);
-    this.measure = this.measures.find(({ key }) => key === this.measure?.key) ?? this.measures[0];
+  /** Change the `scenario`, the `other` that it is set against, or the `day`; each is an index. */
+  choose(change, measureKey = this.measure?.key) {
+    const { scenario, other, day } = Object.assign(this.choice, change);
+    const { scenarios } = this.data;
+    /** The scenario straight after the earthquake; `scenario` is the same on the chosen day. */
+    this.outset = scenarios[scenario];
+    this.scenario = day ? { ...this.outset, ...this.outset.days[day] } : this.outset;
+    this.other = other === scenario ? undefined : scenarios[other];
+    this.measures = measuresOf(this.data, this.scenario, this.other);
+    this.measure = this.measures.find(({ key }) => key === measureKey) ?? this.measures[0];
+    this.customerLoss = this.scenario && customerLossOf(this.data, this.scenario);
     this.fire("scenario").fire("style");
   }
 
-  setMeasure(index) {
-    this.measure = this.measures[index];
-    if (this.data.networks && !this.measure.values.nodes) this.hidden.delete("components");
+  setMeasure(key) {
+    this.measure = this.measures.find((measure) => measure.key === key);
+    if (!this.measure.ofNodes) this.hidden.delete("components");
     this.fire("style");
+  }
+
+  /** The key of what the heatmap shows, or "" for none. */
+  setSurface(key) {
+    this.surface = key;
+    this.fire("style");
+  }
+
+  /** The cuts behind the selected thing, and the one of them to bring out. */
+  setCuts(cuts, cut = cuts[0]) {
+    Object.assign(this, { cuts, cut }).fire("cuts");
   }
 
   setThreshold(level) {
@@ -74,13 +100,17 @@ export class State extends L.Evented {
     return KIND_COLOURS[kind % KIND_COLOURS.length];
   }
 
+  networkColour(number) {
+    return NETWORK_COLOURS[number % NETWORK_COLOURS.length];
+  }
+
   /** A layer's colours from the bottom up, and `of(row)`: an index into them, or -1 if hidden. */
   palette(layer, measure = this.measure, threshold = this.threshold) {
     const { networks } = this.data;
     const network = networks?.[layer.source];
     if (!network) return this.plainPalette(layer, measure, threshold);
-    const byNetwork = layer.key === "sources" || (layer.key === "links" && measure.values.nodes);
-    const colours = networks.names.map((_, number) => this.kindColour(number));
+    const byNetwork = layer.key === "sources" || (layer.key === "links" && measure.ofNodes);
+    const colours = networks.names.map((_, number) => this.networkColour(number));
     const palette = byNetwork
       ? { colours: [...colours, DEPENDENCY], of: (row) => network[row], dry: colours.length }
       : this.plainPalette(layer, measure, threshold);
@@ -88,7 +118,8 @@ export class State extends L.Evented {
     const of = (row) => {
       if (hidden(network[row])) return -1;
       if (layer.key !== "links" || !networks.dependency[row]) return palette.of(row);
-      const shown = !this.hidden.has("dependencies") && !hidden(networks.nodes[layer.table.to[row]]);
+      const shown =
+        !this.hidden.has("dependencies") && !hidden(networks.nodes[layer.table.to[row]]);
       return shown ? palette.dry : -1;
     };
     return { firstLevel: Infinity, ...palette, of };
@@ -120,10 +151,14 @@ export class State extends L.Evented {
   }
 
   /** A thing's colour and value under a measure, whatever the filter. */
-  reading({ layer, row }, measure = this.measure) {
-    const { colours, of } = this.palette(layer, measure, 0);
+  reading(thing, measure = this.measure) {
+    const { colours, of } = this.palette(thing.layer, measure, 0);
+    return { colour: colours[of(thing.row)] ?? PLAIN, text: this.valueText(thing, measure) };
+  }
+
+  valueText({ layer, row }, measure) {
+    if (layer.dry(row)) return "never supplied";
     const value = measure?.values[layer.source]?.[row];
-    const text = layer.dry(row) ? "never supplied" : value >= 0 ? measure.format(value) : "";
-    return { colour: colours[of(row)] ?? PLAIN, text };
+    return Number.isFinite(value) ? measure.format(value) : "";
   }
 }
