@@ -13,6 +13,7 @@ from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields
 from georel.core.question import Progress
 from georel.core.settings.damage import DamageSettings
 from georel.damage.doses import Doses, tabulate
+from georel.damage.event_pass import EventPass
 from georel.damage.exposure import Exposure, Outcomes
 from georel.damage.loading import (
     MOST_LISTED,
@@ -34,8 +35,8 @@ KEPT_BYTES = 2**27
 """Room for the shaking of events that were drawn before."""
 MOST_MAGNITUDES = 32
 """With more magnitudes than this, those for ground failure are rounded to a tenth."""
-_EFFORT = 32
-"""The quadrature of a whole set costs about this many times that of one earthquake."""
+MOST_INTEGRATED = 256
+"""Events that get the full quadrature."""
 _PAIRS = FIELDS_PER_BATCH // 2
 
 
@@ -57,7 +58,11 @@ class ManyEarthquakes(Loading):
         self.tables = tabulate(exposure.curves, magnitudes)
         probes = self.probes(reported)
         self._quadrature = Quadrature(reported, self.tables, probes, settings.clustered_soil)
-        self._average, self.harm = self._go_through(probes, inspect, progress)
+        each = events.events, self.shares, self.magnitude
+        through = EventPass(*each, probes, self.tables, self._quadrature, median=settings.median)
+        rough = through.rough(inspect, progress)
+        self.scattered, self.urn = rough.scattered, Urn(self.shares, rough.harm)
+        self._average = through.average(rough, *self.urn.spread(MOST_INTEGRATED), progress)
 
     def average(self) -> Average:
         """Over the events and their scatter."""
@@ -71,48 +76,47 @@ class ManyEarthquakes(Loading):
         """A set of events has no one median."""
 
     def chances(self, components: Components) -> Chances:
-        """Events drawn by rate × the root of their harm, which is best for yes-or-no answers."""
-        importance = self.shares * np.sqrt(self.harm)
-        importance = importance / importance.sum() if importance.any() else self.shares
-        drawn = BY_RATE_ALONE * self.shares + (1 - BY_RATE_ALONE) * importance
-        return EventChances(components, self, drawn)
+        """Fields of events that are drawn by how much they matter."""
+        return EventChances(components, self)
 
     def probes(self, outcomes: Outcomes) -> Probes:
         """One point for each probe of some outcomes."""
         return Probes.of(self.exposure.spots, outcomes.probes, self.settings.off_grid).centres()
 
-    def _go_through(
-        self, probes: Probes, inspect: Inspector, progress: Progress
-    ) -> tuple[Average, Floats]:
-        quadrature, reported = self._quadrature, self._quadrature.outcomes
-        sums, harm = np.zeros((2, len(reported.given))), np.zeros(len(self.shares))
-        at_rest = -np.expm1(-reported.given)
-        for number in np.flatnonzero(self.shares).tolist():
-            progress(number, len(harm))
-            event = self.events.events[number]
-            shaken = probes.read(event)
-            inspect(event, probes, shaken)
-            motion = probes.motion(shaken)
-            motion[1:] *= not self.settings.median
-            self.scattered |= bool(motion[1:].any())
-            effort = _EFFORT * self.shares[number]
-            found = quadrature.over(motion, self.magnitude[number], effort, number).average
-            sums += self.shares[number] * np.array(found)
-            harm[number] = np.maximum(found.failure - at_rest, 0).sum()
-        return Average(*sums), harm
+
+class Urn:
+    """Events to draw by rate × the root of their harm, which is best for yes-or-no answers."""
+
+    def __init__(self, shares: Floats, harm: Floats) -> None:
+        importance = shares * np.sqrt(harm)
+        importance = importance / importance.sum() if importance.any() else shares
+        self.shares, self._drawn = shares, BY_RATE_ALONE * shares + (1 - BY_RATE_ALONE) * importance
+        order = np.argsort(harm, kind="stable")
+        self._order = order[shares[order] > 0]
+        self._edges = np.cumsum(self._drawn[self._order])[:-1]
+
+    def at(self, places: Floats) -> tuple[Ints, Floats]:
+        """The events at places from 0 to 1, in order of harm, and their weights."""
+        events = self._order[np.searchsorted(self._edges, places, "right")]
+        return events, self.shares[events] / self._drawn[events]
+
+    def spread(self, most: int) -> tuple[Ints, Floats]:
+        """All events, or an even sample if there are more; and the shares that they stand for."""
+        if len(self._order) <= most:
+            return np.flatnonzero(self.shares), self.shares[self.shares > 0]
+        events, weight = self.at((np.arange(most) + 0.5) / most)
+        distinct, which = np.unique(events, return_inverse=True)
+        return distinct, np.bincount(which, weight) / most
 
 
 class EventChances(FieldChances):
     """Each batch holds 32 events, and a mirrored pair of fields for each."""
 
-    def __init__(self, components: Components, source: ManyEarthquakes, drawn: Floats) -> None:
+    def __init__(self, components: Components, source: ManyEarthquakes) -> None:
         super().__init__(components, Doses(components.outcomes, source.tables))
         self.events = source.events.events
-        self.shares, self.magnitude, self.drawn = source.shares, source.magnitude, drawn
+        self.urn, self.magnitude = source.urn, source.magnitude
         self.probes = source.probes(components.outcomes)
-        order = np.argsort(source.harm, kind="stable")
-        self._order = order[drawn[order] > 0]
-        self._edges = np.cumsum(drawn[self._order])[:-1]
         self._kept: dict[int, Floats] = {}
         clustered = source.settings.clustered_soil
         self.sampler = self.probes.sampler(clustered=clustered) if source.scattered else None
@@ -123,7 +127,7 @@ class EventChances(FieldChances):
     def batch(self, seed: int, index: int) -> Fields:
         """One event from each 32nd of the set, as sorted by harm."""
         rng = np.random.default_rng([seed % 2**64, index])
-        pairs = self._order[np.searchsorted(self._edges, stratified(rng, _PAIRS), "right")]
+        pairs, weight = self.urn.at(stratified(rng, _PAIRS))
         centre, tau, phi = np.stack([self._motion(event) for event in pairs], axis=-1)
         deviation = 0.0
         if self.sampler is not None:
@@ -132,17 +136,16 @@ class EventChances(FieldChances):
             deviation += phi * drawn.within[self.sampler.cell]
         event = np.tile(pairs, 2)
         levels = np.hstack([centre + deviation, centre - deviation])
-        weight = self.shares[event] / self.drawn[event]
-        return Fields(self.failure(levels, self.magnitude[event]), weight, event)
+        return Fields(self.failure(levels, self.magnitude[event]), np.tile(weight, 2), event)
 
     def listed(self) -> Fields | None:
         """Every event, if there is no scatter and they are few enough."""
-        events = np.sort(self._order)
+        events = np.flatnonzero(self.urn.shares)
         if self.sampler is not None or len(events) * self.n_components > MOST_LISTED:
             return None
         batches = [self._at_medians(events[some]) for some in in_batches(len(events))]
         failure = np.ascontiguousarray(np.hstack(batches)[:, : len(events)])
-        return Fields(failure, self.shares[events] * len(events), events)
+        return Fields(failure, self.urn.shares[events] * len(events), events)
 
     def _at_medians(self, events: Ints) -> Floats:
         levels = np.column_stack([self._motion(event)[0] for event in events])

@@ -23,6 +23,8 @@ _MARGIN = 1.15
 """Planned work over the pilot's forecast, so that a third stage is seldom needed."""
 _MOST_GROWTH = 256
 """A pilot that saw next to nothing forecasts poorly, so plans grow by steps."""
+_MOST_RELATIVE_GROWTH = 8
+"""The limits of a chance that was hardly seen narrow as 1/n, far faster than is forecast."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ def sample_until_narrow(
     threads or cluster, and within a command they resume from its checkpoint.
     """
     most = schedule.most if question.time_limit is None else 2**62
+    growth = _MOST_GROWTH if question.relative_tolerance is None else _MOST_RELATIVE_GROWTH
     with Job(work, question, (excess, schedule, most)) as job:
         tally, planned, spent = Tally(), schedule.fixed or schedule.pilot, 0.0
         if saved := job.saved():
@@ -68,7 +71,7 @@ def sample_until_narrow(
             if planned >= most:
                 cure = "give a --time-limit to go on for that long, or try --method auto"
                 return tally, (_stopped_short("at its limit of work", cure),)
-            planned = min(most, math.ceil(planned * min(_MARGIN * ratio**2, _MOST_GROWTH)))
+            planned = min(most, math.ceil(planned * min(_MARGIN * ratio**2, growth)))
 
 
 def _state(tally: Tally, planned: int, spent: float) -> State:

@@ -99,3 +99,15 @@ def test_given_fields_are_used_as_they_are():
     assert damage.components["failure"].to_numpy() == pytest.approx(expected.mean(axis=1), rel=1e-4)
     assert damage.link_survival[0] == pytest.approx((1 - expected).prod(axis=0).mean(), rel=1e-4)
     assert sampled(damage.chances)[0] == pytest.approx(expected.mean(axis=1), abs=1e-3)
+
+
+def test_a_large_set_is_integrated_in_part_and_comes_out_the_same():
+    """A long line, whose scatter partly averages out, against each event by itself."""
+    network, rng = network_of(chain(0, 1.2)), np.random.default_rng(0)
+    scales = np.geomspace(0.2, 8, 12)
+    quakes = [Made(scale, tau=0.3, phi=0.6) for scale in scales]
+    alone = np.array([damage_of(network, quake).components["failure"][0] for quake in quakes])
+    which = rng.integers(len(quakes), size=4 * event_module.MOST_INTEGRATED)
+    rates = 1e-4 * rng.random(len(which)) / scales[which] ** 2
+    damage = damage_of(network, EventSet("events", [quakes[n] for n in which], rates))
+    assert damage.components["annual_rate"][0] == pytest.approx(rates @ alone[which], rel=5e-4)

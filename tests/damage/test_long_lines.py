@@ -53,4 +53,4 @@ def test_a_long_pipe_in_an_event_set_which_reports_its_progress():
     damage = build_damage(network, events, settings, Notes(), lambda *work: heard.append(work))
     expected = rates @ [dense_failure(pga, with_sliding) for pga in medians]
     assert damage.components["annual_rate"][0] == pytest.approx(expected, rel=0.03)
-    assert heard == [(0, 2), (1, 2)]
+    assert heard == [(2, 2), (2, 2)]  # roughly, and then fully
