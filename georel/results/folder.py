@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import geopandas as gpd
 import pandas as pd
@@ -37,7 +38,7 @@ def _fill(folder: Path, tables: Tables, views: Views) -> None:
         for name, table in named.items()
     }
     warnings = dict.fromkeys([*tables.summary["warnings"], *workbook.cautions(flat)])
-    summary = tables.summary | {"warnings": list(warnings)}
+    summary: dict[str, Any] = tables.summary | {"warnings": list(warnings)}
     for name, table in flat.items():
         write_csv(table, folder / f"{name}.csv")
     _write_places(placed, folder / PLACES)

@@ -68,10 +68,11 @@ def _losses(samples: pd.DataFrame, figures: dict, unit: str) -> Chart:
     for key, name, colour in _MARKS:
         value = figures[key]
         plot.dots(value, above(np.array([value])), colour, f"{name} {amount(value)}")
+    weighed = " by weight" if np.ptp(weight) else ""
     return Chart(
         plot.svg(),
         f"From the {len(samples):,} sampled worlds of loss_samples.csv. Something is cut off in "
-        f"{percent(any_loss)} of them, and {amount(loss[-1])} in the worst.",
+        f"{percent(any_loss)} of them{weighed}, and {amount(loss[-1])} in the worst.",
     )
 
 

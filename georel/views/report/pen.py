@@ -104,7 +104,8 @@ def write(
 
 def wrapped(text: str, size: int, width: float, most: int, *, bold: bool = False) -> list[str]:
     """The text in at most so many lines of a width, ending in an ellipsis if it does not fit."""
-    rest, lines = " ".join(text.split())[:600], []
+    rest = " ".join(text.split())[:600]
+    lines: list[str] = []
     measure = font_for(rest, size, bold=bold).getlength
     while rest and len(lines) < most:
         end = len(rest)

@@ -137,6 +137,14 @@ def _segments(points: Floats, link: Ints) -> tuple[Floats, Ints]:
     return np.hstack([points[:-1], points[1:]])[joined], link[1:][joined]
 
 
+def _outline(ring: Floats) -> Floats:
+    """A plane's edges. A vertical plane gets one, since the others would fill its dashes' gaps."""
+    edges = np.hstack([ring, np.roll(ring, -1, axis=0)])
+    lengths = np.hypot(*(edges[:, 2:] - edges[:, :2]).T)
+    thin = lengths.sum() < 2 * (lengths.max() + _DETAIL)
+    return edges[[lengths.argmax()]] if thin else edges
+
+
 class _Drawing:
     """A picture in the making. Whatever it draws gets a line in the key."""
 
@@ -146,10 +154,10 @@ class _Drawing:
         self.key: list[Entry] = []
         length = np.hypot(*(segments[:, 2:] - segments[:, :2]).T).sum()
         # Lines thin out as they crowd, so that they cover about a tenth of the picture at most.
-        self._width = float(np.clip(0.1 * frame.width * frame.height / max(length, 1), 1, 5))
+        self._width = float(np.clip(0.1 * frame.width * frame.height / max(length, 1), 1.25, 5))
         meridians, parallels = frame.graticule()
-        grid = [(x, 0, x, frame.height) for x in meridians]
-        grid += [(0, y, frame.width, y) for y in parallels]
+        grid = [[x, 0, x, frame.height] for x in meridians]
+        grid += [[0, y, frame.width, y] for y in parallels]
         self._grid = np.array(grid, float).reshape(-1, 4)
 
     def rupture(self, outlines: list[list[list[float]]]) -> None:
@@ -157,7 +165,7 @@ class _Drawing:
         frame = self._frame
         rings = [frame.pixels(outline) for outline in outlines]
         view = shapely.box(0, 0, frame.width, frame.height)
-        edges = [np.hstack([ring, np.roll(ring, -1, axis=0)]) for ring in rings]
+        edges = [_outline(ring) for ring in rings]
         for ring in rings:
             if len(ring) > 2:
                 inside = shapely.make_valid(shapely.Polygon(ring)).intersection(view)
@@ -181,7 +189,7 @@ class _Drawing:
     ) -> None:
         """Draw some links."""
         draw = self._pen.dashes if dashed else self._pen.lines
-        draw(self._segments[chosen[self._link]], colour, max(self._width * weight, 1))
+        draw(self._segments[chosen[self._link]], colour, self._width * weight)
         if text and chosen.any():
             self.key.append(Entry("dashes" if dashed else "line", colour, text))
 
@@ -219,9 +227,9 @@ class _Drawing:
         for x, text in meridians.items():
             if 130 < x < frame.width - 130:
                 write(image, (x + 8, 10), text, 27, anchor="lt", halo=_PAPER)
-        for y, text in parallels.items():
-            if y > 45:
-                write(image, (10, y - 8), text, 27, anchor="lb", halo=_PAPER)
+        for down, text in parallels.items():
+            if down > 45:
+                write(image, (10, down - 8), text, 27, anchor="lb", halo=_PAPER)
         return image
 
     def _radius(self, size: float, count: int) -> float:

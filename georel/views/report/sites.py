@@ -28,8 +28,11 @@ def critical_sites(tables: Tables) -> tuple[Listing, pd.DataFrame]:
         sites = sites[sites["demand"] > 0] if flow else sites[sites["source"] == 0]
     noun = "node" if file == "nodes" and not flow else "site"
     dry = sites["supplied"] == 0
-    left = f" Left out: {counted(dry.sum(), noun)} never supplied." if dry.any() else ""
-    sites = sites[~dry & sites["failure"].notna()]
+    unanswered = ~dry & sites["failure"].isna()
+    reasons = {"never supplied": dry.sum(), "that the method did not answer": unanswered.sum()}
+    skipped = "; ".join(f"{counted(n, noun)} {reason}" for reason, n in reasons.items() if n)
+    left = f" Left out: {skipped}." if skipped else ""
+    sites = sites[~dry & ~unanswered]
     risked = sites[sites["failure"] > 0]
     loss = risked["failure"] * risked.get("weight", 1)
     rows, apart = risked.assign(loss=loss).sort_values("loss", ascending=False, kind="stable"), ""
@@ -55,7 +58,8 @@ def _one_to_a_place(rows: pd.DataFrame, network: pd.DataFrame) -> tuple[pd.DataF
     """Neighbours fail together, and those of the worst node would fill the list."""
     places = _on_the_globe(rows)
     reach = round_step(max(np.linalg.norm(np.ptp(_on_the_globe(network), axis=0)) / 100, 1))
-    left, chosen = np.arange(len(rows)), []
+    left = np.arange(len(rows))
+    chosen: list[int] = []
     while len(left) and len(chosen) < MOST_ROWS:
         chosen.append(left[0])
         left = left[np.linalg.norm(places[left] - places[left[0]], axis=1) > reach]
