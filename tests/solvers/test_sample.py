@@ -1,8 +1,11 @@
 """The sampler's kernels, intervals and stopping."""
 
+import threading
+import time
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import sparse, stats
 
 from georel.batches.tally import Batch, Tally
 from georel.core.chances import FIELDS_PER_BATCH, Chances, Fields, Independent
@@ -10,6 +13,7 @@ from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers import front, intervals, sample
 from georel.solvers.sample import draw
+from georel.solvers.sample.spread import Layout
 from tests.oracles import all_states, brute_force, grid_system, random_system, state_chances
 
 
@@ -115,6 +119,38 @@ def test_the_answer_is_the_same_on_any_number_of_threads(correlated):
     assert np.array_equal(one.failure, three.failure)
     assert np.array_equal(one.losses.loss, three.losses.loss)
     assert not np.array_equal(one.failure, other.failure)
+
+
+@pytest.mark.parametrize(("memory", "most"), [(2**30, 4), (200_000, 1)])
+def test_threads_stay_within_the_memory(memory, most):
+    system, seen = grid_system(12), set()
+
+    class Watched(Mixture):
+        def batch(self, seed, index):
+            seen.add(threading.get_ident())
+            time.sleep(0.002)  # so that every thread on offer gets a batch
+            return super().batch(seed, index)
+
+    chances = Watched(np.full((system.n_links, 1), 0.1), [1.0])
+    sample.solve(system, chances, Question(samples=2**14, threads=4, memory=memory))
+    assert (len(seen) > 1) == (most > 1)
+    assert len(seen) <= most
+
+
+@pytest.mark.parametrize("width", [1, 8, 11, 32])
+def test_each_worlds_bits_are_those_of_a_plain_search(width):
+    system, rng = grid_system(13), np.random.default_rng(width)
+    layout = Layout.of(system)
+    up, reached = layout.blank(width)
+    works = rng.random((system.n_links, 64 * width)) < 0.55  # routes wind most near 0.5
+    up[: system.n_links] = np.packbits(works, axis=1, bitorder="little").view(np.uint64)
+    layout.spread(up, reached)
+    cut_off = failed_bits(reached)[layout.place]
+    for world in rng.choice(64 * width, 60, replace=False):
+        ends = system.tail[works[:, world]], system.head[works[:, world]]
+        graph = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(system.n_nodes,) * 2)
+        _, piece = sparse.csgraph.connected_components(graph, directed=False)
+        assert np.array_equal(cut_off[:, world], piece != piece[system.sources[0]])
 
 
 @pytest.mark.parametrize("seed", range(10))

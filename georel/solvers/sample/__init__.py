@@ -39,6 +39,7 @@ def refusal(system: System, chances: Chances, question: Question) -> str | None:
 def solve(system: System, chances: Chances, question: Question) -> Estimate:
     """Sample until every node's interval is within the tolerance."""
     worlds = Worlds(chances, question)
+    question = replace(question, threads=worlds.threads([system], question))
     counter = Counter(system, worlds, question)
     schedule = _schedule(system, worlds, question)
     limits = intervals.of_worlds if worlds.independent else intervals.of_fields
@@ -109,7 +110,7 @@ def on_same_draws(systems: Sequence[System], chances: Chances, question: Questio
 
     tallies = [Tally() for _ in systems]
     planned = _schedule(systems[0], worlds, question).pilot
-    for batches in in_order(work, range(planned), question.threads):
+    for batches in in_order(work, range(planned), worlds.threads(systems, question)):
         for tally, batch in zip(tallies, batches, strict=True):
             tally.add(batch)
         question.progress(tallies[0].batches, planned)

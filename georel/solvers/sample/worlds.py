@@ -1,6 +1,7 @@
 """Batches of worlds for a system: the draw, the spread and the count, put together."""
 
 import threading
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from georel.solvers.sample.count import weight_cut_off, world_losses
 from georel.solvers.sample.draw import WORLDS_PER_FIELD, Recipe, draw_in_fields
 from georel.solvers.sample.spread import Layout
 
+_FIELD_BYTES = 2 * 4 * FIELDS_PER_BATCH
+"""For each component: its shaking and its chance in a batch of fields, in single precision."""
 _BYTES = np.uint64(255) << np.arange(0, 64, 8, dtype=np.uint64)
 
 
@@ -41,6 +44,14 @@ class Worlds:
             self.width = _width(chances.n_components)
             self._last = question.samples
         self.per_batch = 64 * self.width
+
+    def threads(self, systems: Sequence[System], question: Question) -> int:
+        """As many of the question's threads as its memory has room for, and at least one."""
+        rows = sum(system.n_components + system.n_nodes for system in systems)
+        fields = 0 if self.independent else _FIELD_BYTES * self._chances.n_components
+        return int(
+            np.clip(question.memory // (8 * self.width * rows + fields), 1, question.threads)
+        )
 
     def draw(self, index: int, up: Words) -> Floats:
         """Fill the components' rows of `up`, and give the weight of each world that counts."""
