@@ -155,7 +155,7 @@ def test_sites_without_an_answer_are_counted_and_not_taken_as_safe():
         "a",
         "b",
         "c",
-    ]  # joined safely
+    ]
     assert "Left out: 1 node that the method did not answer." in page.text
 
 
