@@ -125,17 +125,18 @@ class Plot:
         size = _WIDTH, top + bottom + 44
         return "\n".join(
             [
-                f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {size[0]} {size[1]}" '
+                f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 {-top} {size[0]} {size[1]}" '
                 f'role="img" font-family="sans-serif" font-size="12" fill="{INK}">',
                 f"<title>{html.escape(self._title)}</title>",
+                f'<g transform="translate(0 {-top})">',
                 f'<rect width="{size[0]}" height="{size[1]}" fill="#fff"/>',
                 f'<g font-size="15" font-weight="bold">{_text(1, 16, self._title, "start")}</g>',
                 *key,
-                f'<g transform="translate(0 {top})"><g fill="{GREY}">',
+                f'</g><g fill="{GREY}">',
                 *frame,
                 "</g>",
                 *self._marks,
-                "</g></svg>",
+                "</svg>",
             ]
         )
 
