@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from georel.batches.run import Deadline
+from georel.core.arrays import Floats
 from georel.core.chances import Chances
 from georel.core.errors import TooLargeError
-from georel.core.estimate import Estimate
+from georel.core.estimate import Chance, Estimate
 from georel.core.question import Question
 from georel.core.system import System
 from georel.solvers import dprpm, exact, order, rare, sample
@@ -28,6 +29,10 @@ _MOST_DPRPM_WORK = 50_000
 _MOST_PLAIN_WORK = 2e10
 """Link-worlds, a few seconds' worth, beyond which the rare-failure sampler is the better one."""
 _CUT_SHORT = "the exact answer passed its budget, but its bounds are within the tolerance."
+_PLACED = (
+    "Between its certain bounds, a node's value is that of {:,} sampled worlds where their "
+    "interval is the narrower, and otherwise the midpoint."
+)
 
 Attempt = tuple[Callable[[Question], Estimate], str]
 
@@ -41,20 +46,57 @@ def solve(system: System, chances: Chances, question: Question) -> Estimate:
         reason = "the fields are sampled, so no method can promise more, and this is the fastest."
         return replace(sample.solve(system, chances, question), reason=reason)
     deadline = Deadline(question.time_limit)
-    for attempt, reason in _attempts(system, chances, question):
+    strict = question if sampled else _halved(question)
+    for attempt, reason in _attempts(system, chances, strict):
         # Plain sampling of the same fields would do no better, so it is left no time.
         left, share = deadline.left(), 1.0 if sampled else _SHARE
         try:
-            estimate = attempt(replace(question, time_limit=left and share * left))
+            estimate = attempt(replace(strict, time_limit=left and share * left))
         except TooLargeError:
             continue
         half_width = (estimate.upper - estimate.lower) / 2
-        if widest(half_width, estimate.failure, question) <= 1 or (sampled and _is_whole(estimate)):
-            cut_short = estimate.method == "exact" and estimate.guarantee == "bounds"
-            return replace(estimate, reason=_CUT_SHORT if cut_short else reason)
+        if widest(half_width, estimate.failure, strict) <= 1 or (sampled and _is_whole(estimate)):
+            if estimate.guarantee == "bounds":
+                reason = _CUT_SHORT if estimate.method == "exact" else reason
+                estimate = _placed(estimate, _pilot(system, chances, question))
+            return replace(estimate, reason=reason)
     estimate = best_sampler(system, chances, replace(question, time_limit=deadline.left()))
     reason = "an exact answer does not fit the time or memory, and no bounds are narrow enough"
     return replace(estimate, reason="; ".join(filter(None, [reason, estimate.reason[:-1]])) + ".")
+
+
+def _halved(question: Question) -> Question:
+    """Asks for bounds so narrow that any value between them is within the tolerance."""
+    relative = question.relative_tolerance
+    return replace(
+        question, tolerance=question.tolerance / 2, relative_tolerance=relative and relative / 2
+    )
+
+
+def _pilot(system: System, chances: Chances, question: Question) -> Estimate:
+    return sample.solve(system, chances, replace(question, relative_tolerance=None, tolerance=0.5))
+
+
+def _placed(bounds: Estimate, pilot: Estimate) -> Estimate:
+    """Take each value from the samples wherever they say more than the bounds do.
+
+    Midpoints all err the same way, so their sum would show losses where there are next to none.
+    """
+
+    def place(found: Estimate | Chance, seen: Estimate | Chance) -> Floats:
+        sharper = seen.upper - seen.lower < found.upper - found.lower
+        return np.where(sharper, np.clip(seen.failure, found.lower, found.upper), found.failure)
+
+    system = bounds.system
+    if system is not None and pilot.system is not None:
+        system = system._replace(failure=float(place(system, pilot.system)))
+    return replace(
+        bounds,
+        failure=place(bounds, pilot),
+        system=system,
+        losses=pilot.losses,
+        assumptions=(*bounds.assumptions, _PLACED.format(pilot.samples)),
+    )
 
 
 def _is_whole(estimate: Estimate) -> bool:
@@ -87,7 +129,7 @@ def best_sampler(system: System, chances: Chances, question: Question) -> Estima
     relative = question.relative_tolerance
     if relative is None or question.samples is not None or rare.refusal(system, chances, question):
         return sample.solve(system, chances, question)
-    pilot = sample.solve(system, chances, replace(question, relative_tolerance=None, tolerance=0.5))
+    pilot = _pilot(system, chances, question)
     rarest = pilot.failure[question.watched(system.n_nodes)].min(initial=1.0)
     with np.errstate(divide="ignore"):
         worlds = np.divide(Z**2, relative**2 * max(rarest, question.relative_floor))
