@@ -1,12 +1,12 @@
 """Reads the table of what may be strengthened, and finds each candidate among the components."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from georel.core.arrays import Ints
+from georel.core.arrays import Floats, Ints
 from georel.core.errors import InputError, some
 from georel.core.notes import Notes
 from georel.layers.columns import Table
@@ -15,6 +15,8 @@ from georel.layers.tables import read_table
 EFFECTS = ("median_factor", "rate_factor", "new_class", "new_survival", "new_failure")
 _KINDS = {kind: kind for kind in ("pipe", "bridge", "facility", "link", "node", "component", "")}
 _KINDS |= {"tunnel": "facility", "road": "link"}
+_CURRENCY = "[$€£¥₹₺₩]"
+_OTHER_CURRENCY = "is in another currency than the rows above. Give all costs in that of --budget."
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class CandidateTable:
 def read_candidates(source: Any, components: pd.DataFrame, notes: Notes) -> CandidateTable:
     """Read the table; `components` has `kind`, `id` and, for a layer, `feature_id`."""
     table = _priced(read_table(source, notes, expect=("kind", "id", "cost", *EFFECTS)), notes)
-    frame = _effects(table).assign(cost=table.numbers(table.require("cost"), low=0))
+    frame = _effects(table).assign(cost=_costs(table))
     frame["id"], pairs = _match(table, components)
     found = np.isin(np.arange(len(table)), pairs["candidate"])
     if not found.any():
@@ -70,6 +72,18 @@ def _priced(table: Table, notes: Notes) -> Table:
             f"{', '.join(effects)}."
         )
     return table.take(filled)
+
+
+def _costs(table: Table) -> Floats:
+    """Costs, which may all carry the sign of one currency."""
+    column = table.require("cost")
+    signs = table.text(column).str.extract(f"({_CURRENCY})")[0]
+    if signs.nunique() > 1:
+        table.refuse(signs.notna() & (signs != signs.dropna().iloc[0]), column, _OTHER_CURRENCY)
+    if signs.notna().any():
+        bare = table.text(column).str.replace(f"^{_CURRENCY}|{_CURRENCY}$", "", regex=True)
+        table = replace(table, frame=table.frame.assign(**{column: bare}))
+    return table.numbers(column, low=0)
 
 
 def _effects(table: Table) -> pd.DataFrame:

@@ -116,7 +116,7 @@ class Table:
                 cells = cells.astype("string")
             elif pd.api.types.infer_dtype(cells) != "string":
                 cells = cells.astype(object).map(cell_text)
-            self._texts[column] = cells.fillna("").astype(str).str.strip()
+            self._texts[column] = _as_it_looks(cells.fillna("").astype(str)).str.strip()
         return self._texts[column].copy()
 
     @cached_property
@@ -223,6 +223,13 @@ class Table:
     def _marks_in_file(self) -> set[numerals.Mark]:
         sample = self.frame.head(2000).to_numpy(object).ravel()
         return numerals.marks_shown(numerals.tidy(pd.Series(sample, dtype=str)))
+
+
+def _as_it_looks(cells: pd.Series) -> pd.Series:
+    """One spelling for accents and spaces that look alike, so that ids match between files."""
+    if "".join(cells.tolist()).isascii():
+        return cells
+    return cells.str.normalize("NFC").str.replace("\u00a0", " ").str.replace("\u200b", "")
 
 
 def cell_text(value: Any) -> str:

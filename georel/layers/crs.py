@@ -109,8 +109,10 @@ def _are_swapped(xy: Floats) -> bool:
 
 def _are_degrees(shapes: np.ndarray, xy: Floats) -> bool:
     """In range, and not a drawing whose usual line would be over 100 km between vertices."""
+    if not _in_range(xy).all():
+        return False
     steps = shapely.length(shapes) / np.maximum(shapely.get_num_coordinates(shapes) - 1, 1)
-    return bool(_in_range(xy).all() and np.nanmedian(steps) < 1)
+    return bool(np.nanmedian(steps) < 1)
 
 
 def _has_fine_digits(xy: Floats) -> bool:

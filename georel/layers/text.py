@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_FENCED = re.compile(r"```[^\n]*(\n.*\n)```\s*", re.DOTALL)
+"""Text that was copied with its Markdown fence. What is kept has the same line numbers."""
 
 
 def read_text(path: Path, notes: Notes) -> str:
@@ -28,7 +31,9 @@ def read_text(path: Path, notes: Notes) -> str:
         text = _decode(path.read_bytes(), path.name, notes)
     if "\0" in text:
         raise InputError(f"{path.name} is not a text file, or is damaged. Save it again as text.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] if fenced else text
 
 
 def _decode(data: bytes, name: str, notes: Notes) -> str:

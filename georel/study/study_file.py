@@ -3,20 +3,26 @@
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import tomli_w
 
 from georel.core.errors import InputError
 from georel.core.notes import Notes
-from georel.core.settings.study import Given
+from georel.core.settings.study import FLOW, RANK, Given
 from georel.layers.text import read_text
 
 _HINTS = {
     r"\\": "Write paths with / in place of \\",
+    "\u00a0": "The line has a no-break space, as in text from a web page. Type its spaces again",
     r"[“”‘’]": 'Use straight quotes (")',
     r"=\s*-?\d+,\d+\s*(#.*)?$": "Write numbers with a decimal point",
     r"": 'Write each line as key = value, with text in "quotes" and lists in [brackets]',
+}
+_IS_SWITCH = {
+    name: bool in (field.annotation, *get_args(field.annotation))
+    for group in (*RANK, *FLOW)
+    for name, field in group.model_fields.items()
 }
 
 
@@ -51,8 +57,23 @@ def _keys(table: dict[str, Any], path: Path) -> dict[str, Any]:
             raise InputError(f"{path}: the key {name} is given twice. Keep one.")
         if name != "where" and isinstance(value, str) and re.search(r"[\x00-\x1f]", value):
             raise InputError(f"{path}, key {name}: write paths with / in place of \\.")
+        if not _IS_SWITCH.get(name, True) and not _is_plain(value):
+            raise InputError(
+                f"{path}, key {name}: its value is of the wrong kind. Give a number, text in "
+                '"quotes" or a list of them, as `georel run --help` shows for the flag.'
+            )
         values[name] = value
     return values
+
+
+def _is_plain(value: Any, depth: int = 2) -> bool:
+    """Text, a number, or lists of them. True is not taken for 1, nor a date for its text."""
+    if isinstance(value, dict):
+        return depth == 2 and all(_is_plain(item, 1) for item in value.values())
+    if isinstance(value, list):
+        depth = 1 if depth and any(isinstance(item, float) for item in value) else depth
+        return depth > 0 and all(_is_plain(item, depth - 1) for item in value)
+    return type(value) in (str, int, float)
 
 
 def study_text(settings: dict[str, Any]) -> str:

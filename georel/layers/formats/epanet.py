@@ -1,5 +1,7 @@
 """EPANET input files: pipes, pumps and valves between junctions, reservoirs and tanks."""
 
+import difflib
+import math
 import re
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -8,11 +10,21 @@ import shapely
 
 from georel.core.errors import InputError, some
 from georel.layers.formats.base import Features, Request, series_of, table_of
+from georel.layers.numerals import NUMBER
 from georel.layers.text import read_text
 
 _US_UNITS = ("CFS", "GPM", "MGD", "IMGD", "AFD")
 _SI_UNITS = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS")
 _STATES = ("OPEN", "CLOSED", "CV")
+_VALVES = ("PRV", "PSV", "PBV", "FCV", "TCV", "GPV", "PCV")
+_READ = (
+    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "STATUS", "TAGS"),
+    *("CONTROLS", "RULES", "OPTIONS", "COORDINATES", "VERTICES", "END"),
+)
+_UNREAD = (
+    *("TITLE", "DEMANDS", "PATTERNS", "CURVES", "ENERGY", "EMITTERS", "LEAKAGE", "QUALITY"),
+    *("SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", "LABELS", "BACKDROP", "ROUGHNESS"),
+)
 _NO_BACKFLOW = ("PRV", "PSV")
 _ROLES = {"id": "id", "from": "node1", "to": "node2", "oneway": "oneway"}
 _ROLES |= {"length": "length_m", "diameter": "diameter_mm"}
@@ -27,12 +39,25 @@ class _Line(NamedTuple):
             raise InputError(f"{self.place} has too few values. Is the file cut short?")
         return self.words[position]
 
-    def number(self, position: int) -> float:
+    def number(self, position: int, least: float = -math.inf) -> float:
         word = self.word(position)
-        try:
-            return float(word)
-        except ValueError:
-            raise InputError(f"{self.place}: '{word}' is not a number.") from None
+        if not re.fullmatch(NUMBER, word) or math.isinf(float(word)):
+            raise InputError(f"{self.place}: '{word}' is not a number.")
+        if float(word) < least:
+            raise InputError(f"{self.place}: '{word}' is below {least:g}, the least it can be.")
+        return float(word)
+
+    def choice(self, position: int, choices: tuple[str, ...]) -> str:
+        word = self.word(position)
+        if word.upper() not in choices:
+            raise InputError(f"{self.place}: '{word}' is not one of {', '.join(choices)}.")
+        return word.upper()
+
+    def state(self, start: int, choices: tuple[str, ...]) -> str:
+        """The first word from `start` on that is no number, or OPEN."""
+        rest = range(start, len(self.words))
+        named = (place for place in rest if not re.fullmatch(NUMBER, self.words[place]))
+        return next((self.choice(place, choices) for place in named), "OPEN")
 
 
 Sections = dict[str, list[_Line]]
@@ -46,7 +71,7 @@ def read(request: Request) -> Features:
     nodes = _nodes(sections, places, request.name)
     if request.shape != "line":
         return nodes
-    links = _links(sections, request.name)
+    links = _links(sections, request)
     bends = defaultdict(list)
     for line in sections["VERTICES"]:
         bends[line.word(0)].append((line.number(1), line.number(2)))
@@ -76,16 +101,27 @@ def _sections(request: Request) -> Sections:
     title = ""
     for number, line in enumerate(text.split("\n"), 1):
         words = [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line.partition(";")[0])]
-        if words and words[0].startswith("["):
-            title = words[0].strip("[]").upper()
+        place = f"{request.name}, line {number}"
+        if words and (words[0].startswith("[") or (len(words) == 1 and words[0].endswith("]"))):
+            title = _title(words[0], place, request)
             if title == "END":
                 return sections
         elif words:
-            sections[title].append(_Line(f"{request.name}, line {number}", words))
+            sections[title].append(_Line(place, words))
     if not text.endswith("\n") or not sections["PIPES"]:
         raise InputError(f"{request.name} has no [END]. It is cut short, or not an EPANET file.")
     request.notes.warn(f"{request.name} has no [END] line. Check that it is not cut short.")
     return sections
+
+
+def _title(word: str, place: str, request: Request) -> str:
+    """A section's name. One that is misspelt would lose its links in silence."""
+    title = word.strip("[]").upper()
+    if title not in _READ + _UNREAD:
+        if close := difflib.get_close_matches(title, _READ, 1, 0.7):
+            raise InputError(f"{place}: {word} is not a section. Is it [{close[0]}]?")
+        request.notes.warn(f"{place}: {word} is not one of EPANET's sections, and is not read.")
+    return title
 
 
 def _nodes(sections: Sections, places: dict[str, tuple[float, float]], name: str) -> Features:
@@ -103,18 +139,25 @@ def _nodes(sections: Sections, places: dict[str, tuple[float, float]], name: str
     return Features(table_of(name, records), points, roles={"id": "id"}, may_be_degrees=True)
 
 
-def _links(sections: Sections, name: str) -> list[dict[str, Any]]:
-    metres, millimetres = _units(sections, name)
+def _links(sections: Sections, request: Request) -> list[dict[str, Any]]:
+    metres, millimetres = _units(sections, request)
     links: list[dict[str, Any]] = []
     for line in sections["PIPES"]:
-        state = next((word.upper() for word in line.words[5:] if word.upper() in _STATES), "OPEN")
-        size = {"length_m": line.number(3) * metres, "diameter_mm": line.number(4) * millimetres}
+        state = line.state(5, _STATES)
+        size = {
+            "length_m": line.number(3, 0) * metres,
+            "diameter_mm": line.number(4, 0) * millimetres,
+        }
         links.append(_link(line, "pipe", state == "CV") | size | {"status": state})
     links += [_link(line, "pump", True) for line in sections["PUMPS"]]
     for line in sections["VALVES"]:
-        oneway = line.word(4).upper() in _NO_BACKFLOW
+        oneway = line.choice(4, _VALVES) in _NO_BACKFLOW
         links.append(_link(line, "valve", oneway) | {"diameter_mm": line.number(3) * millimetres})
-    states = {line.word(0): line.word(1).upper() for line in sections["STATUS"]}
+    states, ids = {}, {link["id"] for link in links}
+    for line in sections["STATUS"]:
+        if line.word(0) not in ids:
+            raise InputError(f"{line.place}: no pipe, pump or valve has the id '{line.word(0)}'.")
+        states[line.word(0)] = line.state(1, ("OPEN", "CLOSED", "ACTIVE"))
     tags = {
         line.word(1): line.word(2) for line in sections["TAGS"] if line.word(0).upper() == "LINK"
     }
@@ -129,14 +172,15 @@ def _link(line: _Line, sort: str, oneway: bool) -> dict[str, Any]:
     return ends | {"type": sort, "oneway": oneway, "status": "OPEN", "length_m": 0.0}
 
 
-def _units(sections: Sections, name: str) -> tuple[float, float]:
+def _units(sections: Sections, request: Request) -> tuple[float, float]:
     """Metres per unit of length and millimetres per unit of diameter; the flow unit sets both."""
-    stated = [
-        line.word(1).upper() for line in sections["OPTIONS"] if line.word(0).upper() == "UNITS"
-    ]
-    flow = stated[-1] if stated else "GPM"
-    if flow not in _US_UNITS + _SI_UNITS:
-        raise InputError(f"{name}: '{flow}' is not one of EPANET's flow units.")
+    stated = [line for line in sections["OPTIONS"] if line.word(0).upper() == "UNITS"]
+    if not stated:
+        request.notes.warn(
+            f"{request.name} states no UNITS, so lengths are read as feet and diameters as "
+            "inches, as EPANET does. For metres, add UNITS LPS under [OPTIONS]."
+        )
+    flow = stated[-1].choice(1, _US_UNITS + _SI_UNITS) if stated else "GPM"
     return (0.3048, 25.4) if flow in _US_UNITS else (1.0, 1.0)
 
 
