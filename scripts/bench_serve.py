@@ -102,11 +102,13 @@ def main() -> None:
         page.wait_for_selector("body.ready")
         served = in_the_browser(page, data)
     scenarios = [["--quake", ",".join(quake)] for quake in QUAKES] + [["--shakemap", SHAKEMAP]]
+    peers = [at_the_command_line(data, flags) for flags in scenarios]
+    rows = list(zip([Path(flags[1]).name for flags in scenarios], served, peers, strict=True))
+    rows.append(("median", statistics.median(served), statistics.median(peers)))
+    rows.append(("slowest", max(served), max(peers)))
     print(f"{'scenario':<24} serve s  georel run s  ratio")
-    for flags, ours in zip(scenarios, served, strict=True):
-        peer = at_the_command_line(data, flags)
-        print(f"{Path(flags[1]).name:<24} {ours:7.2f} {peer:13.2f} {peer / ours:6.1f}")
-    print(f"serve: median {statistics.median(served):.2f} s, slowest {max(served):.2f} s")
+    for name, ours, peer in rows:
+        print(f"{name:<24} {ours:7.2f} {peer:13.2f} {peer / ours:6.1f}")
 
 
 if __name__ == "__main__":

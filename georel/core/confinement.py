@@ -39,5 +39,5 @@ def check_crs(definition: str, what: str) -> None:
     """If confined, refuse a coordinate system that would have PROJ open a path or an address."""
     if _CONFINED.get() and _FILE_IN_CRS.search(definition):
         raise InputError(
-            f"{what}: its coordinate system names a file elsewhere. Use a code such as EPSG:4326."
+            f"{what}: a coordinate system may not name a file. Use a code such as EPSG:4326."
         )

@@ -57,6 +57,5 @@ def _inputs(outcome: Outcome) -> list[str]:
     read = [Path(item["path"]) for item in outcome.tables.summary["inputs"]]
     rasters = [path for path in read if path.suffix.lower() not in FORMATS]
     sides = {f"{path.stem}{ending}".lower() for path in rasters for ending in SIDE_FILES}
-    sides |= {f"{path.name}.aux.xml".lower() for path in rasters}
     beside = [name for name in outcome.job.files if name.lower() in sides]
     return sorted({*(path.name for path in read), *beside})

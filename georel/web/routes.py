@@ -14,7 +14,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from georel.core.errors import InputError
-from georel.study.result import Result
+from georel.views.report import report_files
 from georel.web import form, uploads
 from georel.web.desk import Desk
 from georel.web.download import write_archive
@@ -128,7 +128,7 @@ def result_map(number: int, desk: TheDesk) -> Response:
 @router.get("/results/{number}/report.html")
 def result_report(number: int, desk: TheDesk) -> Response:
     """A result's report."""
-    return HTMLResponse(str(Result(desk.outcome(number).tables).report()))
+    return HTMLResponse(dict(report_files(desk.outcome(number).tables))["report.html"])
 
 
 @router.get("/results/{number}/result.zip")

@@ -2,14 +2,14 @@
 
 import re
 import tempfile
-import zipfile
 from collections.abc import AsyncIterable
 from itertools import count
 from pathlib import Path
 
 from georel.core.errors import InputError
-from georel.layers.files import COMPRESSED, check_zip, reading
+from georel.layers.files import COMPRESSED
 from georel.layers.formats import FORMATS
+from georel.web.fences import check_upload
 
 MOST_FILE_BYTES = 2**30
 MOST_BYTES = 4 * 2**30
@@ -54,7 +54,7 @@ class Uploads:
                     async for block in blocks:
                         self._check_room(name, file.tell() + len(block))
                         file.write(block)
-                _check_archive(part, name)
+                check_upload(part, name)
                 self._sizes[name] = part.replace(self.folder / name).stat().st_size
                 self.numbers[name] = next(self._count)
         except OSError as error:
@@ -91,9 +91,3 @@ def _check_name(name: str) -> None:
             f"{name} is not a kind of file that `georel serve` takes. Save a layer as a GeoPackage "
             "and a raster as a GeoTIFF; zip a folder such as a geodatabase."
         )
-
-
-def _check_archive(path: Path, name: str) -> None:
-    if zipfile.is_zipfile(path):
-        with reading(name, "a zip archive"), zipfile.ZipFile(path) as archive:
-            check_zip(archive, name)

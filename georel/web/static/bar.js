@@ -15,9 +15,8 @@ export function connectBar() {
     document.body.classList.toggle("blank", !shown && !settings.layer);
     document.title = shown ? `${shown.title} · georel` : "georel";
     for (const name of ["study", "results"]) byId(`show-${name}`).ariaPressed = view === name;
-    byId("views").hidden = byId("download").hidden = !shown;
+    for (const id of ["views", "report", "download"]) byId(id).hidden = !shown;
     byId("download").disabled = Boolean(task);
-    byId("report").hidden = !shown || shown.order.command === "check";
     if (shown) byId("report").href = `results/${shown.number}/report.html`;
   });
 }

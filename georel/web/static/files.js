@@ -7,7 +7,7 @@ import { counted, item, listOf } from "./fields.js";
 import { attempt, filesNamed, study, update, watch } from "./study.js";
 import { adopt, checkIfDue, edit, hear, start } from "./work.js";
 
-const SIDE_FILE = /\.(shx|dbf|prj|cpg|sbn|sbx|qix|qmd|qpj|tfw|hdr|(shp|aux)\.xml)$|uncertainty|_std\.flt$/i;
+const SIDE_FILE = /\.(shx|dbf|prj|cpg|sbn|sbx|qix|qmd|qpj|tfw|hdr|shp\.xml)$|uncertainty|_std\.flt$/i;
 /** The first pattern that a name fits gives its setting. */
 const ROLES = {
   rupture: /rupture.*\.json$|fault.*\.txt$/i,
