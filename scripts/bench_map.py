@@ -2,9 +2,9 @@
 
 import argparse
 import shutil
-import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import folium
@@ -18,12 +18,13 @@ from xstatic.pkg import leaflet
 from georel.results.tables import Tables
 from georel.views import draw_map
 
+PANS, RUNS = 10, 3
 MAP = "window[document.querySelector('.folium-map').id]"
 # Reading a pixel back makes the browser finish the drawing that it has queued.
 PAINTED = """new Promise(done => requestAnimationFrame(() => requestAnimationFrame(() => {
     const canvas = document.querySelector('.leaflet-overlay-pane canvas');
     canvas.getContext('2d').getImageData(0, 0, 1, 1);
-    done(performance.now());
+    done();
 })))"""
 
 
@@ -78,32 +79,63 @@ def geojson_map(tables: Tables) -> folium.Map:
     return page
 
 
-def measure(browser: Browser, path: Path) -> tuple[float, float]:
-    """Seconds to the first drawing, and the median milliseconds to redraw after a pan."""
+def timed(browser: Browser, act: Callable[[], object]) -> tuple[float, float]:
+    """The seconds that something takes: by the clock, and of CPU in all the browser's processes."""
+    session = browser.new_browser_cdp_session()
+
+    def used() -> float:
+        return sum(
+            one["cpuTime"] for one in session.send("SystemInfo.getProcessInfo")["processInfo"]
+        )
+
+    cpu, start = used(), time.perf_counter()
+    act()
+    return time.perf_counter() - start, used() - cpu
+
+
+def measure(browser: Browser, path: Path) -> dict[str, tuple[float, float]]:
+    """The times to open a page and pan it; for georel's, also with a heatmap, and to find cuts."""
     page = browser.new_page(viewport={"width": 1280, "height": 800}, offline=True)
-    page.set_default_timeout(300_000)
-    page.goto(path.as_uri(), wait_until="commit")
-    page.wait_for_selector(".leaflet-overlay-pane canvas", state="attached")
-    first = page.evaluate(PAINTED) / 1000
-    pan = f"""async dx => {{
-        const start = performance.now();
-        {MAP}.panBy([dx, 0], {{animate: false}});
-        return await {PAINTED} - start;
-    }}"""
-    pans = [page.evaluate(pan, dx) for dx in (60, -60, 60, -60, 60)]
+    page.set_default_timeout(600_000)
+    page.wait_for_timeout(3000)  # for the browser to finish opening its window
+
+    def first_drawing() -> None:
+        page.goto(path.as_uri(), wait_until="commit")
+        page.wait_for_selector(".leaflet-overlay-pane canvas", state="attached")
+        page.evaluate(PAINTED)
+
+    def pan() -> tuple[float, float]:
+        script = f"""async count => {{
+            for (let i = 0; i < count; i++) {{
+                {MAP}.panBy([i % 2 ? -60 : 60, 0], {{animate: false}});
+                await {PAINTED};
+            }}
+        }}"""
+        wall, cpu = timed(browser, lambda: page.evaluate(script, PANS))
+        return wall / PANS, cpu / PANS
+
+    def cuts() -> None:
+        page.press(".folium-map", "Enter")
+        page.wait_for_selector("#cuts[aria-busy=false]")
+
+    times = {"first drawing": timed(browser, first_drawing), "pan": pan()}
+    if page.query_selector("#surface"):
+        page.click("#surface >> text=Mean")
+        page.evaluate(PAINTED)
+        times |= {"pan with heatmap": pan(), "cuts": timed(browser, cuts)}
     page.close()
-    return first, statistics.median(pans)
+    return times
 
 
 def main() -> None:
-    """Print one row for each way of drawing."""
+    """Print the size and the times of each way of drawing."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("links", nargs="?", type=int, default=100_000)
     parser.add_argument("--alone", action="store_true", help="leave out the GeoJson layer")
     arguments = parser.parse_args()
     tables = street_grid(arguments.links)
     makers = {"georel": draw_map} | ({} if arguments.alone else {"folium GeoJson": geojson_map})
-    print(f"{arguments.links:<16,} write CPU s  file MB  first draw s  pan ms")
+    firsts = []
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         path = Path(folder, "map.html")
@@ -111,8 +143,17 @@ def main() -> None:
             start = time.process_time()
             make(tables).save(path)
             seconds, size = time.process_time() - start, path.stat().st_size / 1e6
-            first, pan = measure(browser, path)
-            print(f"{name:<16} {seconds:11.1f} {size:8.1f} {first:13.2f} {pan:7.0f}")
+            print(
+                f"{name}, {arguments.links:,} links: {size:.1f} MB, written in {seconds:.1f} CPU s"
+            )
+            runs = [measure(browser, path) for _ in range(RUNS)]
+            times = {job: np.median([run[job] for run in runs], axis=0) for job in runs[0]}
+            for job, (wall, cpu) in times.items():
+                print(f"  {job:<18}{wall:8.3f} s {cpu:8.3f} CPU s")
+            firsts.append(times["first drawing"])
+    if len(firsts) > 1:
+        wall, cpu = firsts[1] / firsts[0]
+        print(f"georel draws {wall:.1f} times as fast by the clock, and {cpu:.1f} times by CPU")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import pytest
 import shapely
 
 from georel.results.tables import Tables
+from georel.views import draw_map
 from georel.views.layers import map_layers
 from georel.views.packing import pack
 from georel.views.page import _bundle
@@ -35,6 +36,7 @@ SEARCH = """async ([packed, targets, most]) => {
 @pytest.fixture
 def search(watched_page):
     page, done = watched_page[0], set()
+    page.evaluate("delete Uint8Array.fromBase64")  # as in browsers from before 2025
     page.add_script_tag(content=_bundle("cuts.js", done) + _bundle("unpack.js", done))
 
     def run(tables, targets, most):
@@ -188,16 +190,26 @@ def test_a_click_lists_the_cuts_and_brings_one_out(open_map):
     assert reader.colours(*middle("L3")) == {CHOSEN}
     assert reader.colours(*middle("L2")) == {OTHER}
     reader.page.click("#cuts >> text=2 places")
+    assert "Its true chance is 0 to 0.247" in reader.text("#cuts")
     assert reader.colours(*middle("L2")) == reader.colours(*studies.DETOUR[1]) == {CHOSEN}
     reader.page.click("#cuts .members >> text=Bridge B1 >> visible=true")
     assert reader.text("#details h2") == "Bridge B1"
     assert reader.colours(*middle("L2")) == {reader.legend_colours()[3]}
 
 
+def test_a_search_that_is_cut_short_says_so(open_map):
+    text = draw_map(studies.run()).get_root().render()
+    reader = open_map(text.replace("MOST_WORK = 1.5e8", "MOST_WORK = 0"))
+    reader.click(LON["N4"], LAT)
+    assert reader.cuts() == []
+    assert "reached its limit of work" in reader.text("#cuts")
+
+
 def test_components_in_a_row_are_one_stretch(open_map):
     reader = open_map(studies.two_scenarios())
     reader.click(-118.44, 34.205)
     assert reader.cuts() == ["1 Any of 3 components Link L3 0.87"]  # 1 − 0.167 × 0.753 × 0.9958
+    assert "Its true chance is 0.833 to 0.876" in reader.text("#cuts")
     reader.page.select_option("#scenario", "Mild")
     assert reader.cuts() == ["1 Any of 2 components Link L3 0.06"]  # 1 − 0.959 × 0.98
     reader.click(LON["N1"], LAT)

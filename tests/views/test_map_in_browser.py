@@ -45,10 +45,11 @@ def test_the_drawing_follows_a_drag_and_the_wheel(open_map):
     mouse.move(940, 350, steps=3)
     reader.page.wait_for_timeout(200)
     mouse.up()
+    reader.settle()
+    assert reader.point(*middle("L2"))["y"] > before["y"] + 40
     mouse.wheel(0, -60)
     reader.page.wait_for_timeout(400)
     reader.settle()
-    assert reader.point(*middle("L2"))["y"] > before["y"] + 40
     assert reader.colours(*middle("L2")) == {reader.legend_colours()[3]}
     assert reader.page.locator(".network").bounding_box() == pytest.approx(
         reader.page.locator(".folium-map").bounding_box(), abs=1
@@ -217,6 +218,10 @@ def test_100_000_links_fit_in_10_mb_and_can_be_clicked(open_map):
     text = draw_map(tables).get_root().render()
     assert len(text.encode()) < 10_000_000
     reader = open_map(text)
+    legend, nodes = reader.legend_colours(), tables.nodes
+    for row, level in {nodes["failure"].idxmax(): 6, nodes["failure"].idxmin(): 0}.items():
+        assert legend[level] in reader.colours(*nodes.loc[row, ["lon", "lat"]], reach=1)
+    assert reader.colours(nodes["lon"].min() - 0.01, 34, reach=2) == set()
     for row in (0, 54_321, 99_999):
         bend = tables.links.geometry[row].coords[1]
         reader.look_at(*bend, 16)

@@ -91,8 +91,10 @@ export function paintNames(pen, view, scene, measure) {
   if (sources?.total <= MOST_SOURCE_NAMES) name(sources, sources.groups.flat(), "600 12px", INK);
   if (!worst || measure?.group === "Shaking") return;
   const values = measure?.values[worst.layer.source] ?? [];
-  // Those in the safest class need no attention.
-  const rows = worst.groups.slice(measure ? worst.palette.firstLevel + 1 : 0).flat();
+  // Those that are safe, or no worse, need no attention.
+  const rows = worst.groups
+    .slice(measure ? worst.palette.firstLevel + (measure.neutral ?? 0) + 1 : 0)
+    .flat();
   const first = rows.sort((a, b) => values[b] - values[a]).slice(0, MOST_WORST_NAMES);
   name(worst, first, "11px", "#39434f");
 }

@@ -1,6 +1,7 @@
 // The heatmap: values smoothed over a grid near the network, in bands of colour; blank elsewhere.
 
 import { toLatLng } from "./geometry.js";
+import { paste, pixelOf } from "./hairlines.js";
 import { classOf, stepsBelow } from "./measures.js";
 
 /** In cells: how far the colour reaches, how far the kernel does, and its standard deviation. */
@@ -101,8 +102,7 @@ export function paintHeat(pen, view, surface, extent) {
   const cellKm = (EQUATOR_KM * Math.cos((lat * Math.PI) / 180)) / grid.scale;
   const values = grid.sum.map((sum, at) => sum / (surface.density ? cellKm ** 2 : grid.weight[at]));
   const edges = surface.edges ?? stepsBelow(values.reduce((a, b) => Math.max(a, b)));
-  const image = heatImage(view, grid, values, { ...surface, edges });
-  pen.drawImage(image, 0, 0, image.width * DOT, image.height * DOT);
+  paste(pen, heatImage(view, grid, values, { ...surface, edges }), DOT);
   return { ...surface, edges, reachKm: cellKm * REACH_CELLS };
 }
 
@@ -110,7 +110,7 @@ function heatImage(view, { columns, cell, gap, left, top }, values, surface) {
   const [width, height] = [view.width, view.height].map((side) => Math.ceil(side / DOT) || 1);
   const image = new ImageData(width, height),
     pixels = new Uint32Array(image.data.buffer);
-  const inks = surface.colours.map((hex) => parseInt(hex.match(/\w\w/g).reverse().join(""), 16));
+  const inks = surface.colours.map(pixelOf);
   const { least = 0 } = surface;
   const shiftX = view.px(left) / cell + 0.5,
     shiftY = view.py(top) / cell + 0.5;
@@ -132,7 +132,5 @@ function heatImage(view, { columns, cell, gap, left, top }, values, surface) {
       pixels[j * width + i] = (alpha << 24) | (inks[level] & 0xffffff);
     }
   }
-  const canvas = Object.assign(document.createElement("canvas"), { width, height });
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas;
+  return image;
 }

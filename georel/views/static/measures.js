@@ -92,6 +92,7 @@ function nodeMeasures(data, scenario, other) {
       note: `From ${other.name} to ${scenario.name}. Grey where their limits overlap`,
       edges: CHANGES,
       colours: CHANGE,
+      neutral: 3,
       format: (value) => (value ? signed(-value) : "none clear"),
       tick: (edge) => signed(-edge),
       worse: "below",

@@ -1,5 +1,6 @@
 // Draws the network, worst colour last.
 
+import { paintHairlines } from "./hairlines.js";
 import { INK } from "./state.js";
 import { drawSymbol } from "./symbols.js";
 
@@ -12,10 +13,13 @@ const LINKS_PER_STROKE = 64;
 
 /** Draw the layers, and give what is on screen: each layer's rows by colour and symbol size. */
 export function paintNetwork(pen, view, state) {
-  const scene = Object.values(state.layers)
-    .filter((layer) => !state.hidden.has(layer.key))
-    .map((layer) => onScreen(layer, view, state));
-  const crowd = Math.max(0, ...scene.map(({ total }) => total));
+  const scene = [];
+  let crowd = 0;
+  for (const layer of Object.values(state.layers)) {
+    if (state.hidden.has(layer.key) || (layer.key === "nodes" && crowd > MOST_SYMBOLS)) continue;
+    scene.push(onScreen(layer, view, state));
+    crowd = Math.max(crowd, scene.at(-1).total);
+  }
   const aboutNodes = state.check || state.measure.ofNodes;
   // A crowd of bridges would hide the colours of the roads that they carry, so it goes beneath.
   const height = ({ layer, total }) =>
@@ -47,37 +51,27 @@ function onScreen(layer, view, state) {
 const room = (view, things) => Math.sqrt((view.width * view.height) / Math.max(things, 1));
 const clamp = (value, least, most) => Math.max(least, Math.min(most, value));
 
-function paintLinks(pen, view, { layer, palette, groups, total }, networks) {
-  const hairline = total > HAIRLINE_LINKS;
+function paintLinks(pen, view, { layer: { table }, palette, groups, total }, networks) {
+  if (total > HAIRLINE_LINKS) return paintHairlines(pen, view, table, groups, palette.colours);
   const width = clamp(Math.sqrt(room(view, total)) / 2.9, 1.5, networks ? 2.4 : 3);
-  pen.lineJoin = hairline ? "bevel" : "round";
+  pen.lineJoin = "round";
   groups.forEach((rows, index) => {
-    const dashed = index === palette.dry && !hairline;
+    const dashed = index === palette.dry;
     const weight = index < palette.firstLevel ? 0.9 : 0.9 + 0.08 * (index - palette.firstLevel);
     pen.strokeStyle = palette.colours[index];
-    pen.lineCap = hairline || dashed ? "butt" : "round";
+    pen.lineCap = dashed ? "butt" : "round";
     pen.setLineDash(dashed ? [2.5 * width, 1.2 * width] : []);
-    pen.lineWidth = hairline ? 1 / devicePixelRatio : width * weight;
-    strokeLinks(
-      pen,
-      view,
-      layer.table,
-      rows.filter((row) => !layer.table.trunk[row]),
-    );
-    if (!hairline) pen.lineWidth += 1.6;
-    strokeLinks(
-      pen,
-      view,
-      layer.table,
-      rows.filter((row) => layer.table.trunk[row]),
-    );
+    for (const trunk of [0, 1]) {
+      const alike = rows.filter((row) => table.trunk[row] === trunk);
+      pen.lineWidth = width * weight + 1.6 * trunk;
+      strokeLinks(pen, view, table, alike);
+    }
   });
   pen.setLineDash([]);
-  if (hairline || (view.zoom < 14 && !networks)) return;
+  const arrowed = view.zoom < 14 ? networks?.dependency : table.directed;
+  if (!arrowed) return;
   pen.beginPath();
-  for (const row of groups.flat())
-    if (view.zoom < 14 ? networks.dependency[row] : layer.table.directed[row])
-      traceArrows(pen, view, layer.table, row);
+  for (const row of groups.flat()) if (arrowed[row]) traceArrows(pen, view, table, row);
   restroke(pen, ["#fff", 3], [INK, 1.3]);
 }
 

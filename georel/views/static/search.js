@@ -39,7 +39,7 @@ export function connectSearch(state) {
 function matches({ sources, customers, components, nodes, links }, query) {
   const whole = [],
     partial = [];
-  for (const layer of [sources, customers, components, nodes, links]) {
+  for (const layer of [sources, customers, nodes, components, links]) {
     const columns = [layer.table.id, layer.table.name, layer.table.feature].filter(Boolean);
     const scores = columns.map((column) => {
       column.lowerCase ??= column.words.map((text) => text.toLowerCase());

@@ -162,7 +162,8 @@ function groupsOf(onArc, arcs, events) {
 
 /**
  * The arcs that matter to a target, the stretches `on` each arc, the stretch of each event (0 for
- * none), and each stretch's chance that some member fails, were they independent.
+ * none), and each stretch's chance that some member fails, were they independent. A stretch of
+ * collapses `implies` the one that holds all their closures, or else 0.
  */
 export function stretchesOf(wiring, target, chances) {
   const { pairs, ...graph } = chainsOf(wiring, target);
@@ -188,6 +189,19 @@ export function stretchesOf(wiring, target, chances) {
       });
     }
   });
+  const implies = new Int32Array(groups).fill(-1);
+  group.forEach((own, event) => {
+    const closure = event < components ? 0 : group[event - components];
+    implies[own] = own && (implies[own] < 0 || implies[own] === closure) ? closure : 0;
+  });
   const chance = logSurvival.map((value) => -Math.expm1(value));
-  return { ...graph, root: graph.nodes - 1, target, on, stretchOf: group, chance };
+  return {
+    ...graph,
+    root: graph.nodes - 1,
+    target,
+    on,
+    stretchOf: group,
+    chance,
+    implies: implies.map((one) => Math.max(one, 0)),
+  };
 }

@@ -7,11 +7,16 @@ const ARRAY_TYPES = {
   float64: Float64Array,
 };
 
-export async function unpack(text) {
+function bytesOf(text) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(text);
   const binary = atob(text);
-  const packed = new Uint8Array(binary.length);
-  for (let i = 0; i < packed.length; i++) packed[i] = binary.charCodeAt(i);
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+export async function unpack(text) {
+  const stream = new Response(bytesOf(text)).body.pipeThrough(new DecompressionStream("deflate"));
   const buffer = await new Response(stream).arrayBuffer();
   const size = new DataView(buffer).getUint32(0, true);
   const header = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)));
@@ -21,7 +26,8 @@ export async function unpack(text) {
 function withArrays(value, body) {
   if (value.$array) return readArray(value, body);
   for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-    if (value[key] && typeof value[key] === "object") value[key] = withArrays(value[key], body);
+    const nested = key !== "words" && value[key] && typeof value[key] === "object";
+    if (nested) value[key] = withArrays(value[key], body);
   }
   return value;
 }

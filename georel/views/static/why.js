@@ -12,6 +12,9 @@ const MOST_CUTS = 5;
 const MOST_MEMBERS = 3;
 const PAUSE_AFTER_MS = 30;
 const PLURAL = { facility: "facilities" };
+const total = (values) => values.reduce((a, b) => a + b);
+const NO_CUTS = "No failures can cut it off.";
+const STOPPED = "The search reached its limit of work, so there may be likelier cuts.";
 const MEANING =
   "Use these chances to compare cuts. Where components feel the same uncertain shaking, " +
   "“at once” can be far likelier than shown, and “any of” less likely. Cuts overlap, so their " +
@@ -29,21 +32,26 @@ export function cutFinder(state) {
     const job = (last = { node, outset, section });
     if (!section) return null;
     const title = el("h3", {}, outset.days.length ? "Likeliest cuts on day 0" : "Likeliest cuts");
-    section.append(title, el("p.note", {}, "Searching…"));
+    const status = el("p.note", { role: "status" }, "Searching…");
+    section.append(title, status);
     const chances = new Float64Array(2 * data.components.count);
     chances.set(outset.components);
     chances.set(outset.collapse, data.components.count);
     const search = likeliestCuts((wiring ??= wiringOf(data)), node, chances, MOST_CUTS);
+    let shown;
     const work = () => {
       if (job !== last) return;
       const start = performance.now();
-      let step;
-      do step = search.next();
+      let step, news;
+      do news = (step = search.next()).value ?? news;
       while (!step.done && performance.now() - start < PAUSE_AFTER_MS);
-      if (!step.done) return setTimeout(work);
-      state.setCuts(step.value.cuts.map((cut) => placedCut(state, cut)));
-      section.replaceChildren(title, ...cutList(state, step.value.proven));
-      section.ariaBusy = false;
+      if (!step.done) setTimeout(work);
+      section.ariaBusy = !step.done;
+      const ending = news?.proven ? (news.cuts.length ? "" : NO_CUTS) : STOPPED;
+      if (step.done) status.textContent = ending;
+      if (!news?.cuts.length || news.cuts === shown) return;
+      state.setCuts((shown = news.cuts).map((cut) => placedCut(state, cut)));
+      section.replaceChildren(title, ...cutList(state, outset.most[node]), status);
     };
     setTimeout(work);
     return section;
@@ -79,10 +87,17 @@ function stretchName({ components }, { events, things }) {
   return `Any of ${count(events.length)} ${PLURAL[kind] ?? `${kind}s`}${verb}`;
 }
 
-function cutList(state, proven) {
+/** Fréchet's bounds, which hold whatever the dependence; no cut passes the node's own `limit`. */
+function sureRange(stretches, limit) {
+  if (stretches.length === 1 && stretches[0].events.length === 1) return "";
+  const least = Math.max(0, 1 - total(stretches.map(({ chances }) => 1 - chances[0])));
+  const most = Math.min(limit || 1, ...stretches.map(({ chances }) => total(chances)));
+  const ends = [least, Math.max(least, most)].map((end) => figure(end));
+  return `Its true chance is ${ends.join(" to ")}`;
+}
+
+function cutList(state, limit) {
   const { cuts } = state;
-  const stopped = el("p.note", {}, "The search reached its limit of work, so it may miss cuts.");
-  if (!cuts.length) return [proven ? el("p.note", {}, "No failures can cut it off.") : stopped];
   const mark = () => buttons.forEach((button, i) => (button.ariaExpanded = cuts[i] === state.cut));
   const buttons = cuts.map((cut, rank) => {
     const { chance, stretches } = cut;
@@ -111,12 +126,16 @@ function cutList(state, proven) {
   });
   mark();
   const members = ({ stretches }) =>
-    el("div.members", {}, ...stretches.map((one) => memberList(state, one, stretches.length > 1)));
+    el(
+      "div.members",
+      {},
+      el("p.note", {}, sureRange(stretches, limit)),
+      ...stretches.map((one) => memberList(state, one, stretches.length > 1)),
+    );
   return [
     el("p.note.heads", {}, el("span", {}, "Each is enough"), "Chance, if independent"),
     el("ol.rows", {}, ...cuts.map((cut, i) => el("li", {}, buttons[i], members(cut)))),
     el("p.note", {}, MEANING),
-    ...(proven ? [] : [stopped]),
   ];
 }
 
