@@ -46,7 +46,7 @@ class Order(BaseModel):
 
     def given(self) -> Given:
         """The settings but for the layer, if the form offers them all."""
-        scenarios = self.settings.get("scenario", [{}])
+        scenarios: object = self.settings.get("scenario", [{}])
         tables = (
             [one for one in scenarios if isinstance(one, dict)]
             if isinstance(scenarios, list)

@@ -25,8 +25,10 @@ async function download() {
   const { number, title } = study.shown;
   update({ task: "Packing the download", errors: [] });
   try {
-    const href = URL.createObjectURL(await (await request("GET", `results/${number}/result.zip`)).blob());
-    el("a", { href, download: `${title.slice(0, 80)}.zip` }).click();
+    const href = URL.createObjectURL(
+      await (await request("GET", `results/${number}/result.zip`)).blob(),
+    );
+    el("a", { href, download: `${title.slice(0, 80)} results.zip` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } finally {
     update({ task: null });

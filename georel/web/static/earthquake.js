@@ -15,6 +15,7 @@ const WAYS = {
   events: "A table of events with rates",
   raster: "A raster of shaking",
   gmf: "OpenQuake fields",
+  scenario: "The study file’s scenarios",
   "": "None: the layers give chances",
 };
 
@@ -36,7 +37,9 @@ const refines = (name, way) => study.form.refines[name].includes(way === "sweep"
 export function chooseWay(way) {
   if (way === study.way) return;
   const { settings, form } = study;
-  const carried = ["vs30", "ground_motion"].filter((name) => name in settings && refines(name, way));
+  const carried = ["vs30", "ground_motion"].filter(
+    (name) => name in settings && refines(name, way),
+  );
   const names = [...form.ways, ...Object.keys(form.refines)];
   const pick = (from, keys) => Object.fromEntries(keys.map((name) => [name, from?.[name]]));
   putAside[study.way] = pick(settings, names);
@@ -48,8 +51,13 @@ export const forgetWays = () => Object.keys(putAside).forEach((way) => delete pu
 
 export function connectEarthquake() {
   const { form } = study;
-  const several = () => "The study file’s scenarios";
-  const ways = menu("way", () => Object.entries(WAYS), () => study.way, chooseWay, several);
+  const offered = ([way]) => way !== "scenario" || study.settings.scenario || putAside.scenario;
+  const ways = menu(
+    "way",
+    () => Object.entries(WAYS).filter(offered),
+    () => study.way,
+    chooseWay,
+  );
   ways.ariaLabel = "Kind of earthquake";
   const plain = form.ways.filter((way) => way !== "quake" && way !== "scenario");
   const needed = (name) => form.refines[name].join() === "raster";
@@ -58,7 +66,9 @@ export function connectEarthquake() {
     "details",
     {},
     el("summary", {}, "Soil, fault and model"),
-    ...Object.keys(form.refines).filter((name) => !needed(name)).map(refinement),
+    ...Object.keys(form.refines)
+      .filter((name) => !needed(name))
+      .map(refinement),
   );
   const scenarios = listOf(
     el("ul.items"),
@@ -82,7 +92,11 @@ function quakeFields() {
     magnitude,
     (value) => setQuake(epicentre(), value),
   );
-  const place = bound(el("input", { id: idOf("quake"), placeholder: "lon,lat" }), epicentre, setQuake);
+  const place = bound(
+    el("input", { id: idOf("quake"), placeholder: "lon,lat" }),
+    epicentre,
+    setQuake,
+  );
   const fields = el(
     "div.stack",
     {},

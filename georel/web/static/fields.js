@@ -83,7 +83,9 @@ export function bound(input, read, write) {
 export function menu(id, options, read, write, odd = (value) => value) {
   const select = el("select", { id, onchange: () => write(select.value) });
   const all = () =>
-    options().some(([value]) => value === read()) ? options() : [...options(), [read(), odd(read())]];
+    options().some(([value]) => value === read())
+      ? options()
+      : [...options(), [read(), odd(read())]];
   listOf(select, all, ([value, words]) => el("option", { value }, words));
   watch(() => {
     select.value = read();
@@ -96,7 +98,10 @@ function fileControl(id, read, write, builtIn = []) {
   const file = () => fileAndLayer(read())[0];
   const options = () => [
     ["", "none"],
-    ...[...builtIn, ...Object.keys(study.server.files).filter(isMainFile).sort()].map((n) => [n, n]),
+    ...[...builtIn, ...Object.keys(study.server.files).filter(isMainFile).sort()].map((n) => [
+      n,
+      n,
+    ]),
     [ADD, "Add a file…"],
   ];
   const choose = (value) => {

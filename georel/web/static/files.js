@@ -7,7 +7,8 @@ import { counted, item, listOf } from "./fields.js";
 import { attempt, filesNamed, study, update, watch } from "./study.js";
 import { adopt, checkIfDue, edit, hear, start } from "./work.js";
 
-const SIDE_FILE = /\.(shx|dbf|prj|cpg|sbn|sbx|qix|qmd|qpj|tfw|hdr|shp\.xml)$|uncertainty|_std\.flt$/i;
+const SIDE_FILE =
+  /\.(shx|dbf|prj|cpg|sbn|sbx|qix|qmd|qpj|tfw|hdr|shp\.xml)$|uncertainty|_std\.flt$/i;
 /** The first pattern that a name fits gives its setting. */
 const ROLES = {
   rupture: /rupture.*\.json$|fault.*\.txt$/i,
@@ -106,7 +107,8 @@ function place(names) {
   const left = names.filter((name) => !filesNamed(study.settings).includes(name));
   const taken = roles.map((role) => `${only(role)} as --${role}`);
   if (taken.length) study.notices.push(`Going by names: ${taken.join(", ")}.`);
-  if (left.length) study.notices.push(`To use ${left.join(", ")}, choose ${left[1] ? "each" : "it"} in a field.`);
+  if (left.length)
+    study.notices.push(`To use ${left.join(", ")}, choose ${left[1] ? "each" : "it"} in a field.`);
 }
 
 async function openStudy(name) {

@@ -35,7 +35,11 @@ export function connectForm() {
 }
 
 function kindChoice() {
-  const kinds = choice(KINDS, () => study.settings.kind?.toLowerCase(), (kind) => edit({ kind }));
+  const kinds = choice(
+    KINDS,
+    () => study.settings.kind?.toLowerCase(),
+    (kind) => edit({ kind }),
+  );
   return Object.assign(kinds, { ariaLabel: "What the lines are" });
 }
 

@@ -62,7 +62,8 @@ function load(result) {
 
 /** Give a new map of the same lines the old one's view and selection, and then show it. */
 function prepare({ georel, ...more }) {
-  const lines = (result) => ["layer", "area", "crs"].map((key) => result?.order.settings[key]).join();
+  const lines = (result) =>
+    ["layer", "area", "crs"].map((key) => result?.order.settings[key]).join();
   if (georel === "ready") {
     const same = lines(current?.result) === lines(next.result);
     const { selected } = study;

@@ -21,7 +21,9 @@ export function placeButton(what, words) {
   const onclick = () =>
     update(study.placing === what ? { placing: null } : { placing: what, selected: null });
   const button = el("button.button", { id: `place-${what}`, onclick }, words);
-  watch(() => Object.assign(button, { disabled: !study.shown, ariaPressed: study.placing === what }));
+  watch(() =>
+    Object.assign(button, { disabled: !study.shown, ariaPressed: study.placing === what }),
+  );
   return button;
 }
 
@@ -43,7 +45,9 @@ export function markers() {
     const [lon, lat] = text.split(",").map(Number);
     return Number.isFinite(lon + lat) ? [{ lon, lat, ...more }] : [];
   };
-  const unbuilt = (settings.source ?? []).filter((at) => !shown?.order.settings.source?.includes(at));
+  const unbuilt = (settings.source ?? []).filter(
+    (at) => !shown?.order.settings.source?.includes(at),
+  );
   return [
     ...unbuilt.flatMap((place) => at(place, { shape: "triangle" })),
     ...marks.map(({ lon, lat, kind, state }) => {
@@ -54,13 +58,18 @@ export function markers() {
 }
 
 export function connectPlacing() {
-  const row = (mark) => item(mark.title, statesOf(mark.kind)[mark.state], () => setMark(mark, null));
+  const row = (mark) =>
+    item(mark.title, statesOf(mark.kind)[mark.state], () => setMark(mark, null));
   listOf(byId("marks"), () => study.marks, row);
   addEventListener("keydown", ({ key }) => key === "Escape" && update({ placing: null }));
   const words = el("span");
   const done = el("button.button", { onclick: () => update({ placing: null }) });
   const state = () => study.marks.find((mark) => sameThing(mark, markable() ?? {}))?.state ?? null;
-  const options = [["down", ""], ["up", ""], [null, "Unknown"]];
+  const options = [
+    ["down", ""],
+    ["up", ""],
+    [null, "Unknown"],
+  ];
   const states = choice(options, state, (chosen) => setMark(markable(), chosen));
   states.ariaLabel = "Its state after the earthquake";
   byId("prompt").append(words, states, done);

@@ -27,7 +27,8 @@ export function connectStatus() {
   watch(showProgress);
 }
 
-const doing = () => study.task ?? study.server.step?.stage ?? (isDrawing() ? "Drawing the map" : "");
+const doing = () =>
+  study.task ?? study.server.step?.stage ?? (isDrawing() ? "Drawing the map" : "");
 
 function showProgress() {
   const { step } = study.server;

@@ -73,7 +73,8 @@ export function adopt({ settings, marks = [] }) {
 export function checkIfDue() {
   const { settings, shown, server } = study;
   const ready = settings.layer && settings.kind && !missingFiles(namesIn("Network")).length;
-  const ran = (order) => order && order.command !== "check" && order.settings.layer === settings.layer;
+  const ran = (order) =>
+    order && order.command !== "check" && order.settings.layer === settings.layer;
   if (!ready || ran(shown?.order) || (server.step && ran(server.order))) return;
   if (fingerprint(present()) !== networkAsked) start("check");
 }
