@@ -38,7 +38,7 @@ class Checkpoints:
         """`settings` holds what the user chose; a checkpoint applies only under the same."""
         self.folder, self._settings, self._warn = folder, settings, warn
         self._earlier = {path.stem for path in folder.glob(_OWN_FILES) if path.suffix == ".state"}
-        self._matched = False
+        self._matched = self._resumable = False
         self._waiting: dict[str, Callable[[], State]] = {}
         self._start = time.monotonic()
         self._due = self._start + EVERY_SECONDS
@@ -61,7 +61,7 @@ class Checkpoints:
             checksum, body = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
             if checksum == _checksum(key, body):
                 with suppress(ValueError), np.load(io.BytesIO(body), allow_pickle=False) as arrays:
-                    state = dict(arrays)
+                    state, self._resumable = dict(arrays), True
                     self._warn("Resumed from the checkpoint of an earlier run of this study.")
                     return state
             path.replace(path.with_suffix(".damaged"))
@@ -93,7 +93,7 @@ class Checkpoints:
         except BaseException as error:
             if self._waiting and time.monotonic() >= self._start + EVERY_SECONDS:
                 self._save()
-            if isinstance(error, KeyboardInterrupt) and any(self.folder.glob("*.state")):
+            if isinstance(error, KeyboardInterrupt) and self._resumable:
                 self._warn(f"Stopped. The same command resumes from {self.folder}.")
             raise
         with suppress(OSError):
@@ -107,6 +107,7 @@ class Checkpoints:
             self.folder.mkdir(parents=True, exist_ok=True)
             for key, state in self._waiting.items():
                 self._write(key, state())
+                self._resumable = True
         except OSError as error:
             self._warn(
                 f"A checkpoint could not be written in {self.folder} ({error.strerror or error}). "

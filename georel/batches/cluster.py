@@ -28,7 +28,9 @@ CONNECT_SECONDS = 5.0
 WORKER_SECONDS = 10.0
 """How long to wait for a first worker. After losing the last one, the wait is six times this."""
 TASK_SECONDS = 0.5
-"""A hundred times what Dask spends on a task, and little to lose with a worker."""
+"""Fifty times what the scheduler spends on a task, and little to lose with a worker."""
+_EASY_THREADS = 25
+"""With more, tasks grow in proportion, so that the scheduler handles no more each second."""
 _TASK_BYTES = 2**23
 _AHEAD = 3
 """Tasks under way for each thread of the cluster."""
@@ -199,7 +201,8 @@ class Sent(Generic[T]):
                     future, worker = ahead.popleft()
                     future.release()
                     load[worker] -= 1
-                    fits = min(TASK_SECONDS / done.seconds, _TASK_BYTES / len(done.pickled))
+                    seconds = TASK_SECONDS * max(1, threads / _EASY_THREADS)
+                    fits = min(seconds / done.seconds, _TASK_BYTES / len(done.pickled))
                     self._per_task = max(1, int(fits * done.batches))
                     yield from pickle.loads(done.pickled)
         finally:

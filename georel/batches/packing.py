@@ -92,7 +92,7 @@ class _Describer(pickle.Pickler):
 
     def reducer_override(self, item: Any) -> Any:
         if isinstance(item, np.ndarray) and not item.dtype.hasobject:
-            values = pickle.PickleBuffer(np.ascontiguousarray(item).reshape(-1).view(np.uint8))
+            values = np.ascontiguousarray(item).reshape(-1).view(np.uint8).data
             return str, (str(item.dtype.descr), item.shape, hashlib.sha256(values).digest())
         if isinstance(item, np.generic | np.dtype):
             return str, (repr(item),)
@@ -109,9 +109,10 @@ class _Describer(pickle.Pickler):
             code, cells = item.__code__, [cell.cell_contents for cell in item.__closure__ or ()]
             place = item.__module__, item.__qualname__, list(code.co_positions())
             return str, (place, cells, item.__defaults__, item.__kwdefaults__)
-        if cached := _cached_names(type(item)):
+        kind: type = type(item)
+        if cached := _cached_names(kind):
             state = item.__getstate__() or {}
-            return str, (type(item), {key: state[key] for key in state if key not in cached})
+            return str, (kind, {key: state[key] for key in state if key not in cached})
         return NotImplemented
 
 

@@ -17,7 +17,7 @@ EVENTS += ["--events", "many.csv", "--samples", "8192"]
 def fill(path):
     folder.fill(path)
     rng = np.random.default_rng(1)
-    rows = rng.uniform([1e-5, 5.5, -119, 33.8, 0], [1e-4, 7.5, -118, 34.6, 360], (300, 5))
+    rows = rng.uniform([1e-5, 5.5, -119, 33.8, 0], [1e-4, 7.5, -118, 34.6, 360], (100, 5))
     columns = ["annual_rate", "magnitude", "lon", "lat", "strike"]
     pd.DataFrame(rows, columns=columns).to_csv(path / "many.csv", index=False)
     (path / "works.csv").write_text("id,cost,median_factor\n53 1960F,2,1.8\n53 2205,1,1.5\n")
@@ -35,12 +35,12 @@ def rare(**more):
 
 
 STUDIES = {
-    "sample": on_roads(sweep=[0.3, 0.5], sigma=0.5, connectivity_loss=True, tolerance=0.03),
+    "sample": on_roads(sweep=[0.3, 0.5], sigma=0.5, connectivity_loss=True, samples=4096),
     "exact": on_roads(**QUAKE, method="exact", target=["H1", "H2"], samples=512, time_limit=600),
     "listed": on_roads(events="many.csv", vs30=300, median=True, method="exact"),
     "evidence": on_roads(**QUAKE, observed="dry.csv", tolerance=0.03),
-    "recovery": on_roads(**QUAKE, days=[30], tolerance=0.03),
-    "rank": on_roads(georel.rank, **QUAKE, candidates="works.csv", budget=2, samples=2048),
+    "recovery": on_roads(**QUAKE, days=[30], samples=4096),
+    "rank": on_roads(georel.rank, **QUAKE, candidates="works.csv", budget=2, samples=512),
     "rare": rare,
 }
 

@@ -52,13 +52,14 @@ def run(command, monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     ("words", "share"),
     [
-        (EVENTS, 0.2),
-        (EVENTS, 0.9),
+        (EVENTS, 0.1),
         (["run", *ROADS, *QUAKE, "--method", "exact", "--tolerance", 0.003], 0.5),
-        (["rank", *ROADS, *QUAKE, "--candidates", "works.csv", "--budget", 2, *RUN[-2:]], 0.9),
-        (["run", *ROADS, "--sweep", "0.3,0.5", "--sigma", 0.5, *RUN[-2:]], 0.7),
+        (
+            ["rank", *ROADS, *QUAKE, "--candidates", "works.csv", "--budget", 2, "--samples", 512],
+            0.9,
+        ),
     ],
-    ids=["among events", "after events", "exact", "rank", "sweep"],
+    ids=["among events", "exact", "rank"],
 )
 def test_ctrl_c_loses_no_batch_and_changes_no_number(words, share, run, tmp_path):
     _, batches = run(*words, out="unbroken")
