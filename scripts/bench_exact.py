@@ -3,7 +3,6 @@
 Each run has a process of its own, with one thread and a memory limit. Needs Linux or macOS.
 """
 
-import argparse
 import resource
 import sys
 import time
@@ -17,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from bench_sampling import grid
+from bench_problems import grid, real_network
 
 import georel
 from georel.core.chances import Independent
@@ -27,7 +26,6 @@ from georel.solvers import front
 
 FAILURE = 0.1
 MOST_BYTES, MOST_SECONDS = 6 * 2**30, 120
-LOS_ANGELES = (-119, 33.6, -117.6, 34.7)
 Job = Callable[[], tuple[float, float]]
 """Gives the seconds that count, and a reliability to compare."""
 
@@ -95,14 +93,13 @@ def pyagrum_nodes(side: int) -> tuple[float, float]:
     return time.process_time() - start, found[-1]
 
 
-def real(layer: Path, reading: dict[str, Any], asking: dict[str, Any]) -> tuple[float, float]:
+def real(data: Path, name: str, asking: dict[str, Any]) -> tuple[float, float]:
     """The solving stage's wall-clock seconds, and the supplied nodes' mean reliability."""
     warnings.simplefilter("ignore")
     load_kernels()
-    network = georel.read_network(layer, **reading)
-    result = georel.assess(network, method="exact", threads=1, **asking)
+    result = georel.assess(real_network(data, name), method="exact", threads=1, **asking)
     if result.summary["guarantee"] == "bounds":
-        raise SystemExit(f"{layer.name} gave only bounds")
+        raise SystemExit(f"{name} gave only bounds")
     supplied = result.nodes[result.nodes["supplied"] == 1]
     return result.summary["seconds"]["solve"], supplied["reliability"].mean()
 
@@ -118,76 +115,53 @@ def limited(job: Job) -> Run:
     return Run(seconds, reliability, peak / (2**10 if sys.platform == "linux" else 2**20))
 
 
-def report(label: str, job: Job) -> Run | None:
-    """Run a job apart and print its line."""
+def apart(job: Job) -> Run | None:
+    """Run a job in a process of its own; None if it passes a limit."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         try:
-            run = pool.submit(limited, job).result()
-        except (BrokenProcessPool, MemoryError, ImportError) as error:
-            print(f"{label:<58} did not finish: {type(error).__name__}", flush=True)
+            return pool.submit(limited, job).result()
+        except (BrokenProcessPool, MemoryError):
             return None
-    print(
-        f"{label:<58} {run.seconds:7.2f} s {run.megabytes:6,.0f} MB  {run.reliability:.12f}",
-        flush=True,
-    )
-    return run
 
 
-def compare(name: str, mine: Run | None, *theirs: Run | None) -> None:
-    """Print the ratio to the peer's best run, after checking that the answers agree."""
-    best = min(filter(None, theirs), default=None)
-    if mine and best:
-        if abs(mine.reliability - best.reliability) > 1e-11:
-            raise SystemExit(f"{name} disagrees")
-        print(f"    {best.seconds / mine.seconds:.1f} times faster than {name}")
+def row(label: str, job: Job, peers: dict[str, Job] | None = None) -> list[str]:
+    """Our seconds and memory, then the peers', after checking that the answers agree."""
+    if (mine := apart(job)) is None:
+        raise SystemExit(f"georel did not finish: {label}")
+    others = []
+    for name, peer in (peers or {}).items():
+        if (run := apart(peer)) is None:
+            others.append(f"{name}: did not finish")
+        elif abs(mine.reliability - run.reliability) > 1e-11:
+            raise SystemExit(f"{name} disagrees with georel")
+        else:
+            ratio = run.seconds / mine.seconds
+            others.append(
+                f"{name}: {run.seconds:.1f} s ({ratio:.1f} times), {run.megabytes:,.0f} MB"
+            )
+    print(f"{label}: {mine.seconds:.2f} s", flush=True)
+    return [label, f"{mine.seconds:.2f}", f"{mine.megabytes:,.0f}", "; ".join(others)]
 
 
-def grids(peers: bool) -> None:
-    """Two-way and one-way grids with links of 0.9; the reliability is the far corner's."""
-    mine = report("two-way 10 × 10, shuffled, every node", partial(ours, 10, False))
-    if peers:
-        theirs = [
-            report(f"    Graphillion, one corner, by {by}", partial(graphillion_corner, 10, by))
-            for by in ("rows", "diagonals")
-        ]
-        compare("Graphillion", mine, *theirs)
-    report("two-way 11 × 11, shuffled, every node", partial(ours, 11, False))
-    mine = report("one-way 16 × 16, shuffled, every node", partial(ours, 16, True))
-    if peers:
-        compare("pyAgrum", mine, report("    pyAgrum, every node", partial(pyagrum_nodes, 16)))
-    report("one-way 18 × 18, shuffled, every node", partial(ours, 18, True))
-
-
-def layers(data: Path) -> None:
-    """The California gas layer and the Los Angeles freeways; the reliability is a mean."""
-    pipes = data / "gas_california" / "California_Natural_Gas_Pipeline_PROCESSED.shp"
-    state = {"kind": "pipeline", "sources": data / "sources" / "la_gas.csv"}
-    city = state | {"area": LOS_ANGELES}
-    roads = data / "roads_la" / "los-angeles-county-freeways.shp"
-    freeways = {
-        "kind": "road",
-        "sources": data / "sources" / "la_freeways.csv",
-        "bridges": data / "bridges" / "nbi_california_merged.csv",
+def grids() -> list[list[str]]:
+    """Two-way and one-way grids with links of 0.9."""
+    corner = {
+        f"Graphillion, one corner, links by {order}": partial(graphillion_corner, 10, order)
+        for order in ("diagonals", "rows")
     }
-    uniform, scenario = {"pga": 0.35}, {"quake": (6.7, -118.54, 34.21), "samples": 1000}
-    report("California gas, 0.35 g", partial(real, pipes, state, uniform))
-    report("Los Angeles gas, 0.35 g", partial(real, pipes, city, uniform))
-    report("Los Angeles gas, M6.7, 1,024 correlated fields", partial(real, pipes, city, scenario))
-    report("Los Angeles freeways with bridges, 0.35 g", partial(real, roads, freeways, uniform))
+    return [
+        row("two-way 10 × 10 grid", partial(ours, 10, False), corner),
+        row("two-way 11 × 11 grid", partial(ours, 11, False)),
+        row(
+            "one-way 16 × 16 grid", partial(ours, 16, True), {"pyAgrum": partial(pyagrum_nodes, 16)}
+        ),
+        row("one-way 18 × 18 grid", partial(ours, 18, True)),
+    ]
 
 
-def main() -> None:
-    """Print seconds, peak memory and one reliability for each run."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, default=Path("../shared/data"))
-    parser.add_argument("--no-peers", action="store_true", help="skip Graphillion and pyAgrum")
-    arguments = parser.parse_args()
-    grids(peers=not arguments.no_peers)
-    if arguments.data.is_dir():
-        layers(arguments.data)
-    else:
-        print(f"The real layers are skipped: there is no folder {arguments.data}.")
-
-
-if __name__ == "__main__":
-    main()
+def layers(data: Path) -> list[list[str]]:
+    """The real networks."""
+    names = "California gas", "Los Angeles gas", "Los Angeles freeways"
+    rows = [row(f"{name}, 0.35 g", partial(real, data, name, {"pga": 0.35})) for name in names]
+    scenario = partial(real, data, names[1], {"quake": (6.7, -118.54, 34.21), "samples": 1000})
+    return [*rows, row("Los Angeles gas, M6.7, 1,024 correlated fields", scenario)]

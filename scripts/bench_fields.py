@@ -22,6 +22,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
+from bench_problems import DATA, real_network
 from geopandas import GeoDataFrame
 from peers import BatchedScipy
 from scipy.linalg import blas, cholesky
@@ -50,18 +51,6 @@ RANGE_KM = 25.7
 QUAKE = hazard.read_rupture("northridge")
 Failures = Callable[[np.ndarray], np.ndarray]
 """From deviations of ln shaking (fields × sites) to chances (fields × components)."""
-
-
-def los_angeles(data: Path, kind: str) -> Network:
-    """One of the two real studies."""
-    if kind == "pipeline":
-        layer = data / "gas_california/California_Natural_Gas_Pipeline_PROCESSED.shp"
-        more = {"area": (-119, 33.6, -117.6, 34.7), "sources": data / "sources/la_gas.csv"}
-    else:
-        layer = data / "roads_la/los-angeles-county-freeways.shp"
-        more = {"bridges": data / "bridges/nbi_california_merged.csv"}
-        more |= {"sources": data / "sources/la_freeways.csv"}
-    return georel.read_network(layer, kind=kind, **more)
 
 
 def mesh(links: int) -> Network:
@@ -226,9 +215,9 @@ def peak_gb() -> float:
 
 def main() -> None:
     """Run the chosen cases; those that report memory come first."""
-    cases = ("large", "million", "gas", "roads", "20000")
+    cases = ("large", "million", "gas", "freeways", "20000")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", nargs="?", type=Path, default=Path("../shared/data"))
+    parser.add_argument("data", nargs="?", type=Path, default=DATA)
     parser.add_argument("--only", choices=cases, action="append")
     arguments = parser.parse_args()
     chosen = arguments.only or cases
@@ -238,11 +227,11 @@ def main() -> None:
         large(100_000)
     if "million" in chosen:
         million()
-    for name, kind in (("gas", "pipeline"), ("roads", "road")):
+    for name in ("gas", "freeways"):
         if name in chosen and not arguments.data.is_dir():
             print(f"Los Angeles {name}: skipped, since {arguments.data} is not here")
         elif name in chosen:
-            network = los_angeles(arguments.data, kind)
+            network = real_network(arguments.data, f"Los Angeles {name}")
             compare(f"Los Angeles {name}", network)
             gain(f"Los Angeles {name}", network)
     if "20000" in chosen:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from bench_sampling import grid
+from bench_problems import grid
 
 from georel.core.chances import Independent
 from georel.core.question import Question

@@ -1,4 +1,4 @@
-"""The fastest way found to sample connectivity without georel, for the benchmarks to beat."""
+"""The fastest ways found to sample connectivity without georel, for the benchmarks to beat."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -49,3 +49,76 @@ class BatchedScipy:
         seen = np.zeros(self.root + 1, bool)
         seen[found] = True
         return seen[:-1].reshape(self.copies, -1).sum(axis=0)
+
+
+class _GraphLoop:
+    """One world at a time in a graph library: take the failed links out, search, put them back.
+
+    Links are two-way and nodes do not fail. A root outside the network feeds the sources.
+    """
+
+    copies = 1
+
+    def __init__(self, system: System) -> None:
+        if len(system.node_owners) or system.directed.any():
+            raise ValueError("this loop has no failing nodes or one-way links")
+        self.system, self.root = system, system.n_nodes
+        self.ends = np.column_stack([system.tail, system.head, np.arange(system.n_links)])
+        self.feeds = [(self.root, int(source), -1) for source in system.sources]
+
+    def reached(self, failure: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Which nodes one world supplies."""
+        component, link = self.system.link_owners.T
+        down = rng.random(len(failure), np.float32) < failure
+        seen = np.zeros(self.root + 1, bool)
+        seen[list(self.search(np.unique(link[down[component]])))] = True
+        return seen[:-1]
+
+    def search(self, failed: np.ndarray) -> set[int]:
+        """The nodes that the root reaches without these links."""
+        raise NotImplementedError
+
+    def rows(self, links: np.ndarray | slice) -> list[tuple[int, ...]]:
+        """Tail, head and number of some links."""
+        return list(map(tuple, self.ends[links].tolist()))
+
+
+class Networkx(_GraphLoop):
+    """The loop in networkx."""
+
+    def __init__(self, system: System) -> None:
+        import networkx
+
+        super().__init__(system)
+        parallel = len(np.unique(np.sort(self.ends[:, :2]), axis=0)) < system.n_links
+        self.graph = networkx.MultiGraph() if parallel else networkx.Graph()
+        self.ends = self.ends if parallel else self.ends[:, :2]
+        self.graph.add_edges_from([*self.rows(slice(None)), *(feed[:2] for feed in self.feeds)])
+        self.component = networkx.node_connected_component
+
+    def search(self, failed: np.ndarray) -> set[int]:
+        """The nodes that the root reaches without these links."""
+        self.graph.remove_edges_from(rows := self.rows(failed))
+        found = self.component(self.graph, self.root)
+        self.graph.add_edges_from(rows)
+        return found
+
+
+class Rustworkx(_GraphLoop):
+    """The loop in rustworkx, which removes links from a copy of the graph."""
+
+    def __init__(self, system: System) -> None:
+        import rustworkx
+
+        super().__init__(system)
+        self.graph = rustworkx.PyGraph()
+        self.graph.add_nodes_from(range(self.root + 1))
+        self.graph.add_edges_from([*self.rows(slice(None)), *self.feeds])
+        self.component = rustworkx.node_connected_component
+
+    def search(self, failed: np.ndarray) -> set[int]:
+        """The nodes that the root reaches without these links."""
+        graph = self.graph.copy()
+        for link in failed.tolist():
+            graph.remove_edge_from_index(link)
+        return self.component(graph, self.root)

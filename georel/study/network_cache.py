@@ -32,14 +32,16 @@ _DIGEST_BYTES = hashlib.sha256().digest_size
 
 def built_or_kept(layers: Layers, settings: NetworkSettings, notes: Notes) -> Network:
     """As `build_network`; `notes` gets all that it would have been told."""
-    entry, given = _entry(layers, settings, notes), {"layers": layers, "settings": settings}
+    entry = _entry(layers, settings, notes)
     if entry is not None and (kept := _load(entry)) is not None:
-        vars(notes).update(kept["notes"])
-        return Network(**kept | given | {"notes": notes})
+        vars(notes).update(kept.pop("notes"))
+        return Network(**kept, layers=layers, settings=settings, notes=notes)
     start = time.perf_counter()
     network = build_network(layers, settings, notes)
     if entry is not None and time.perf_counter() - start >= WORTH_SECONDS:
-        _save(entry, vars(network) | dict.fromkeys(given) | {"notes": _told(notes)})
+        parts = vars(network) | {"notes": _told(notes)}
+        del parts["layers"], parts["settings"]
+        _save(entry, parts)
     return network
 
 
