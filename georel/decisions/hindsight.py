@@ -83,7 +83,9 @@ def by_fitting_worlds(
         if isinstance(sampler, Islands):
             islands, most = sampler.schedule(), batches.most * WORLDS // sampler.per_batch
             batches = replace(islands, most=max(islands.pilot, min(islands.most, most)))
-        return Plan(lambda index: force(sampler.worlds(index)), batches, some.failed(can_fail) > 0)
+        return Plan(
+            lambda index: force(sampler.worlds(index)), batches, some.failed(can_fail * 1.0) > 0
+        )
 
     try:
         return in_two_passes(prepare, system, question, rows)
@@ -115,7 +117,7 @@ def _forcing(wiring: Wiring, rows: Rows, share: Floats) -> Callable[[Weighted], 
         padded = np.pad(worlds.down, ((0, 0), (0, -count % WORLDS)))
         found = [force(draws.packed(~part)) for part in np.hsplit(padded, -(-count // WORLDS))]
         lost, regained = (np.hstack(parts)[..., :count] for parts in zip(*found, strict=True))
-        failed, birnbaum = rows.failed(worlds.down), regained[rows.main]
+        failed, birnbaum = rows.failed(worlds.down.astype(np.float32)), regained[rows.main]
         collapsed = np.where(failed[rows.spanning], worlds.down[rows.collapses], share[:, None])
         birnbaum[rows.spanning] += collapsed * regained[rows.collapses]
         mass = float(worlds.weight.mean())

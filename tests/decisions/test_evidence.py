@@ -125,6 +125,14 @@ def test_reports_that_hardly_any_world_meets_are_tempered():
     assert found.failure == pytest.approx(truth.failure, abs=0.05)
 
 
+def test_worlds_of_one_ancestor_do_not_rule_out_other_explanations():
+    system = grid_system(3)
+    reports = on_supply(system, [1], [8])
+    truth = solved(system, 0.005, reports, "exact").things[0]
+    found = solved(system, 0.005, reports, "sample", samples=1, seed=1)
+    assert ((found.things[1] <= truth) & (truth <= found.things[2])).all()
+
+
 def test_a_report_too_rare_to_sample_is_named():
     system = grid_system(3)
     with pytest.raises(InputError, match=r"too improbable to sample.*<8>"):

@@ -45,7 +45,7 @@ def by_brute_force(case, prior, weights):
 
 def cases(seeds, factors, **kinds):
     """Each possible case, its chances, its question and its true importances."""
-    for seed in range(seeds):
+    for seed in seeds:
         case = Case(seed, **kinds)
         chances, prior = Independent(case.failure), state_chances(case.down, case.failure)
         if factors:
@@ -62,7 +62,7 @@ def cases(seeds, factors, **kinds):
 @pytest.mark.parametrize(("factors", "seeds"), [(0, 120), (1, 30)])
 def test_exact_importances_equal_brute_force(factors, seeds):
     on_supply = 0
-    for case, chances, question, truth in cases(seeds, factors, most=11):
+    for case, chances, question, truth in cases(range(seeds), factors, most=11):
         if chances.listed() is None:
             continue
         found = ranked(case.system, chances, case.reports, "auto", question)
@@ -81,7 +81,7 @@ def test_sampled_importances_cover_brute_force(factors, tempered, seeds, monkeyp
     if tempered:
         monkeypatch.setattr(Weighing, "serves", lambda self: False)
     covered = []
-    for case, chances, question, truth in cases(seeds, factors, most=6):
+    for case, chances, question, truth in cases(range(seeds), factors, most=6):
         asked = replace(question, samples=2048)
         found = ranked(case.system, chances, case.reports, "sample", asked)
         assert found.birnbaum.half_width.max() <= 0.1 * question.weights.sum()
@@ -92,6 +92,14 @@ def test_sampled_importances_cover_brute_force(factors, tempered, seeds, monkeyp
         covered += ((lower <= truth[known]) & (truth[known] <= upper))[error > 1e-6].tolist()
     assert len(covered) >= 15
     assert np.mean(covered) >= 0.9
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_rare_certain_reports_beside_doubtful_ones():
+    """At first no world meets the certain ones, and the others must not set the pace."""
+    [(case, chances, question, truth)] = cases([72], 1, most=7)
+    found = ranked(case.system, chances, case.reports, "sample", replace(question, samples=2048))
+    assert measures(found)[:, 0] == pytest.approx(truth, abs=0.05, nan_ok=True)
 
 
 def cut_off(system, down, up=()):
@@ -107,9 +115,9 @@ def test_reports_that_few_worlds_meet_are_ranked_within_the_tolerance():
     assert chance.sum() < 1e-5
     mended = lost.sum(axis=1)[np.arange(len(down)) & ~(1 << np.arange(12)[:, None])]
     truth = (lost.sum(axis=1) - mended) @ chance / chance.sum()
-    found = ranked(system, Independent(failure), reports, "sample", Question(threads=1))
-    assert found.gain.value == pytest.approx(truth, abs=0.09)
-    assert found.gain.half_width.max() <= 0.09
+    found = ranked(system, Independent(failure), reports, "sample", Question(tolerance=0.02))
+    assert found.gain.value == pytest.approx(truth, abs=0.18)
+    assert found.gain.half_width.max() <= 0.18
 
 
 def test_a_failure_that_no_sample_showed_keeps_an_upper_limit():

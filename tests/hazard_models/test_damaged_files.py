@@ -24,6 +24,10 @@ def gzipped(folder):
 
 FORMATS = {
     "xml": (grid, hazard.read_shakemap),
+    "uncertainty": (
+        lambda at: w.grid_xml(at / "sigmas.xml", STDPGA=0.6),
+        lambda path: hazard.read_shakemap(grid(path.parent), uncertainty=path),
+    ),
     "gz": (gzipped, hazard.read_shakemap),
     "zip": (lambda at: w.zipped(at / "map.zip", grid(at)), hazard.read_shakemap),
     "flt": (lambda at: w.flt(at, "pga_mean", -1), hazard.read_shakemap),

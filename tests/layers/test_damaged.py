@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -47,7 +48,7 @@ def damaged(draw, text):
 
 def reading(name, text):
     """The table and its warnings; no table if the file is refused, by name or by setting."""
-    Path(name).write_text(text, "utf-8")
+    Path(name).write_bytes(text.encode() if isinstance(text, str) else text)
     notes = Notes()
     try:
         return read(name, notes), notes.warnings
@@ -75,6 +76,21 @@ def test_a_file_with_an_end_is_not_taken_without_it(name):
     for size in range(len(whole)):
         table, said = reading(name, whole[:size])
         assert table is None or any("cut short" in warning for warning in said), whole[:size]
+
+
+def test_a_damaged_workbook_is_refused_or_read_as_it_was():
+    pd.read_csv("observed.csv").to_excel("observed.xlsx", index=False)
+    whole, truth = Path("observed.xlsx").read_bytes(), read("observed.csv", Notes())
+    assert read("observed.xlsx", Notes()).equals(truth)
+
+    @settings(max_examples=40)
+    @given(st.integers(0, len(whole) - 1), st.binary(max_size=2), st.booleans())
+    def check(place, junk, cut):
+        rest = b"" if cut else junk + whole[place + 1 :]
+        table, _ = reading("observed.xlsx", whole[:place] + rest)
+        assert table is None or table.equals(truth)
+
+    check()
 
 
 @pytest.mark.parametrize("name", TABLES)

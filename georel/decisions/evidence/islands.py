@@ -15,7 +15,7 @@ from georel.decisions.evidence.grounds import WORDS, WORLDS, Ground
 from georel.decisions.evidence.ratios import Means, Sums, sample_means
 from georel.decisions.evidence.reports import IMPOSSIBLE, Report
 from georel.decisions.evidence.scoring import Scorer
-from georel.decisions.evidence.tempering import temper
+from georel.decisions.evidence.tempering import effective, temper
 from georel.decisions.evidence.worlds import Weighted, down_in
 from georel.solvers.stopping import Schedule
 from hazard.compiling import inlined, kernel
@@ -42,13 +42,22 @@ class Island:
         self._failure, self._fit = ground.read(self._fields)
         self.up, self.reached = scorer.layout.blank(WORDS)
         _redraw(self.up, np.arange(len(self._failure)), self._failure, self._seed())
-        self.score = self.log_likelihoods().sum(axis=0)
+        self.score, self._ancestor = self.log_likelihoods().sum(axis=0), np.arange(WORLDS)
+
+    @property
+    def families(self) -> float:
+        """The effective number of first worlds that these descend from.
+
+        Worlds of one family may all share one explanation of the reports, so it is one draw.
+        """
+        return effective(np.bincount(self._ancestor).astype(np.float64))
 
     def keep(self, which: Ints) -> None:
         """Replace the worlds by copies of these."""
         if self._ground.varies:
             self._fields, self._fit = self._fields.take(which, axis=1), self._fit[which]
             self._failure = self._failure.take(which, axis=1)
+        self._ancestor = self._ancestor[which]
         bits = np.unpackbits(self.up.view(np.uint8), axis=1, bitorder="little")
         self.up, self.score = _packed(bits.take(which, axis=1)), self.score[which]
 
@@ -176,7 +185,7 @@ class Islands:
         island, weight = self._tempered(index)
         count = self._scorer.layout.n_components
         down = np.hstack([down_in(island.up[:count]) for _ in island.looks(_LOOKS)])
-        return Weighted(down, np.full(self.per_batch, weight), WORLDS)
+        return Weighted(down, np.full(self.per_batch, weight), island.families)
 
     def _tempered(self, index: int) -> tuple[Island, float]:
         rng = np.random.default_rng([self._question.seed, index, _STREAM, 1, 1])
@@ -188,4 +197,4 @@ class Islands:
         each, looks = np.full(WORLDS, weight / WORLDS), island.looks(_LOOKS if weight else 1)
         failed = [self._scorer.failed(island.up, island.reached, each) for _ in looks]
         losses = self._scorer.losses(island.reached, each)
-        return Sums(np.mean(failed, axis=0), weight, weight**2 / WORLDS, losses)
+        return Sums(np.mean(failed, axis=0), weight, weight**2 / island.families, losses)

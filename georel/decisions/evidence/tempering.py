@@ -16,6 +16,10 @@ from georel.decisions.evidence.reports import IMPOSSIBLE
 _KEPT_SHARE = 0.7
 """The effective share of the population that each step leaves."""
 _LEAST_STEP = 1e-12
+_SEARCH_STEP = 2 / -IMPOSSIBLE
+"""The longest step while no particle is possible. A longer one would put the mean likelihood out by
+the size of IMPOSSIBLE, and one lucky population would then outweigh all others."""
+_MOST_SEARCH_STEPS = 16
 
 
 class Population(Protocol):
@@ -38,10 +42,14 @@ def temper(
 
     With powers that were fixed beforehand, the mean likelihood is unbiased.
     """
-    log_mean, used, power = 0.0, list[float](), 0.0
+    log_mean, used, power, searched = 0.0, list[float](), 0.0, 0
     while power < 1:
         score = population.score
         used.append(powers[len(used)] if powers else _next_power(score, power))
+        if not powers and score.max() <= IMPOSSIBLE and used[-1] > power + _SEARCH_STEP:
+            if (searched := searched + 1) > _MOST_SEARCH_STEPS:
+                return -np.inf, used
+            used[-1] = power + _SEARCH_STEP
         logs, power = (used[-1] - power) * score, used[-1]
         if power == 1:
             logs[score <= IMPOSSIBLE] = -np.inf
