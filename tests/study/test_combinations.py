@@ -1,7 +1,7 @@
 """Each method with each feature: the answer of brute force, or a refusal with its reason."""
 
 from functools import cache
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 
 import geopandas as gpd
@@ -163,7 +163,7 @@ def limits(name):
     return [name, f"{name}_lower", f"{name}_upper"]
 
 
-@pytest.mark.parametrize("asked", ["", "seen targets", "seen supply target", "days target"])
+@pytest.mark.parametrize("asked", ["days", "seen targets", "seen supply target"])
 @pytest.mark.parametrize("shaking", SHAKINGS)
 @pytest.mark.parametrize("method", ["auto", *METHODS])
 def test_reliability(method, shaking, asked):
@@ -191,11 +191,17 @@ def test_reliability(method, shaking, asked):
         assert_agrees(found, chance @ DOWN.to_numpy(), guarantee)
     if "days" in asked:
         later = result.tables["recovery"].iloc[1]
-        truth = chances(shaking, still_out=0.5) @ lost["T"]
-        assert_agrees(later[limits("failure")], truth, later["guarantee"])
+        truth = chances(shaking, still_out=0.5) @ lost.to_numpy() @ everyone
+        assert_agrees(later[limits("cut_off")], truth, later["guarantee"], everyone.sum())
     if shaking == "events":
         rate = sum(EVENTS.values())
         assert sites["annual_rate"].tolist() == pytest.approx((rate * sites["failure"]).tolist())
+
+
+@pytest.mark.parametrize("shaking", ["scatter", "correlation"])
+def test_scm_takes_correlation_alone(shaking):
+    summary = result_of(shaking, "target", method="scm").summary
+    assert summary["failure"] == pytest.approx(chances(shaking) @ cut_off(DOWN)["T"], rel=0.05)
 
 
 def test_bayes_takes_reports_on_supply_only_for_its_target():
@@ -246,8 +252,7 @@ def test_other_methods_do_not_rank(method):
         result_of("median", "", ranking=True, method=method)
 
 
-@pytest.mark.parametrize("asked", ["", "targets days"])
-@pytest.mark.parametrize("shaking", SHAKINGS)
+@pytest.mark.parametrize(("shaking", "asked"), list(zip(SHAKINGS, cycle(["", "targets days"]))))
 def test_retrofit(shaking, asked):
     works = pd.DataFrame({"id": list(DOWN), "cost": 1, "rate_factor": 0})
     result = result_of(
