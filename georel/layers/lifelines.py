@@ -7,7 +7,6 @@ import pandas as pd
 
 from georel.core.errors import InputError, some
 
-NODE_COLUMNS = {"name": "", "supply": 0.0, "demand": 0.0, "lon": np.nan, "lat": np.nan}
 LINK_COLUMNS = {"directed": False, "length_m": np.nan, "feature_id": "", "geometry": None}
 LINK_COLUMNS |= {"line": "", "material": "", "joint": "", "road_class": "major"}
 LINK_COLUMNS |= {"diameter_mm": np.nan, "year": np.nan}

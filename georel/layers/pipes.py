@@ -57,7 +57,11 @@ def _diameters(roles: Roles, unit: str | None) -> Floats:
 def _sizes(roles: Roles, column: str) -> tuple[Floats, pd.Series]:
     """Each cell's number, and its own unit as in 12" or DN300. Codes such as -99 give NaN."""
     table = roles.table
-    parts = table.text(column).str.extract(f"(?i){_SIZE}").fillna("")
+    cells = table.text(column)
+    which, distinct = pd.factorize(cells)
+    parts = pd.Series(distinct).str.extract(f"(?i){_SIZE}").fillna("")
+    parts["unit"] = (parts[0] + parts[2]).map(unit_named)
+    parts = parts.iloc[which].set_axis(cells.index)
     sizes = replace(table, frame=parts[[1]].set_axis([column], axis=1)).numbers_or_nan(column)
     _warn_unread(roles, column, np.isnan(sizes) & ~table.unknown(column), "are not one size")
     is_code = (sizes <= 0) | np.isin(sizes, (9999, 99999))
@@ -66,7 +70,7 @@ def _sizes(roles: Roles, column: str) -> tuple[Floats, pd.Series]:
         roles.notes.assume(
             f"{table.name}: {column} {codes} means unknown ({is_code.sum():,} rows)."
         )
-    return np.where(is_code, np.nan, sizes), (parts[0] + parts[2]).map(unit_named)
+    return np.where(is_code, np.nan, sizes), parts["unit"]
 
 
 def _unit_in_name(column: str, sizes: Floats) -> str | None:

@@ -101,7 +101,12 @@ def _load(name: str, given: Given, watcher: Watcher) -> Scenario:
     notes.use(shaking)
     notes.use(damage)
     with stage("earthquake", notes, watcher):
-        earthquake = load_earthquake(shaking, notes)
+        try:
+            earthquake = load_earthquake(shaking, notes)
+        except InputError as error:
+            if given.file is None or shaking.model_fields_set <= given.typed:
+                raise
+            raise InputError(f"{given.file}: {error}") from None
     return Scenario(name or (earthquake.name if earthquake else ""), earthquake, damage, notes)
 
 

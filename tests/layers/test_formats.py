@@ -1,6 +1,8 @@
 import gzip
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 
 import geopandas
 import networkx
@@ -289,3 +291,20 @@ def test_other_formats_get_a_way_on(name, message, write, read):
         read(write(name, "x"), kind="road")
     with pytest.raises(InputError, match="does not exist"):
         read(name, kind="road")
+
+
+def test_a_geopackages_table_cannot_stand_for_another_file(read, chain, write, tmp_path):
+    path, other = tmp_path / "pipes.gpkg", write("other.csv", "a,b\n1,2\n")
+    chain().to_file(path, layer="a")
+    with closing(sqlite3.connect(path)) as base:
+        base.executescript("DROP TABLE a; PRAGMA writable_schema = ON")
+        table = f"CREATE VIRTUAL TABLE a USING VirtualText('{other}', UTF-8)"
+        base.execute("INSERT INTO sqlite_master VALUES ('table', 'a', 'a', 0, ?)", [table])
+        base.commit()
+    with pytest.raises(InputError, match="no such module"):
+        read(path, kind="pipeline")
+
+
+def test_a_coordinate_system_may_be_a_bare_number(read, write):
+    path = write("pipes.csv", 'wkt\n"LINESTRING (400000 3800000, 401000 3800000)"\n')
+    assert read(path, kind="pipeline", crs=32611).lines.frame.crs.to_epsg() == 32611

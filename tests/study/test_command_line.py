@@ -90,6 +90,7 @@ def test_a_study_file_as_people_save_it(saved, monkeypatch, tmp_path):
         (r'customers = "data\new.csv"', "in place of"),
         ("MEDIAN = false", "twice"),
         ("customers = 5", "key customers"),
+        ("magnitude = 67", "study.toml: "),
         ("[[scenario]]\npga = 0.2", "only one"),
     ],
 )

@@ -66,9 +66,11 @@ def numbers(value: Any) -> Any:
 def lon_lat(value: Any) -> tuple[float, float]:
     """Check one longitude and latitude."""
     pair = numbers(value)
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise ValueError(f"{value!r} must be a longitude and a latitude, such as -118.5,34.2")
-    lon, lat = float(pair[0]), float(pair[1])
+    try:
+        lon, lat = map(float, pair)
+    except (TypeError, ValueError):
+        cure = "must be a longitude and a latitude, such as -118.5,34.2"
+        raise ValueError(f"{value!r} {cure}") from None
     if abs(lat) > 90 and abs(lon) <= 90 and abs(lat) <= 180:
         raise ValueError(f"longitude and latitude look swapped; write {lat:.10g},{lon:.10g}")
     if not (-180 <= lon <= 360 and abs(lat) <= 90):

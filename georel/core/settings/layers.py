@@ -46,6 +46,10 @@ def _with_both_ends(named: dict[str, str]) -> dict[str, str]:
     return named
 
 
+def _code(value: Any) -> Any:
+    return f"EPSG:{value}" if type(value) is int else value
+
+
 class LayerSettings(Settings):
     """The layers of a study."""
 
@@ -57,7 +61,9 @@ class LayerSettings(Settings):
     customers: File = setting(None, "Who is served: points or areas, with a weight.", "FILE")
     nodes: File = setting(None, "The nodes that the lines' from and to columns name.", "FILE")
     where: str | None = setting(None, "Keep only the lines that meet a condition.", "CONDITION")
-    crs: str | None = setting(None, "Coordinate system of files that state none.", "EPSG:CODE")
+    crs: Annotated[str | None, BeforeValidator(_code)] = setting(
+        None, "Coordinate system of files that state none.", "EPSG:CODE"
+    )
     column: Annotated[dict[str, str], BeforeValidator(_roles)] = setting(
         {}, "Which column plays a role; NAME none switches it off.", "ROLE=NAME", repeats=True
     )

@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 import json
-import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from urllib.parse import urljoin, urlsplit
 import requests
 import urllib3
 
+from georel.core.caches import cache_folder
 from georel.core.errors import InputError
 from georel.layers import files
 from georel.layers.fetch.output import staged
@@ -42,12 +42,6 @@ class PassingError(Exception):
         self.wait = wait
 
 
-def default_cache() -> Path:
-    """The user's own folder for cached replies."""
-    root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    return (Path(root) if root else Path.home() / ".cache") / "georel" / "fetch"
-
-
 @dataclass(frozen=True)
 class Client:
     """How patiently to ask, and where to keep the replies."""
@@ -57,7 +51,7 @@ class Client:
     retries: int = 3
     pause: float = 2.0
     """Seconds before the first retry; each later pause is twice as long."""
-    cache: Path = field(default_factory=default_cache)
+    cache: Path = field(default_factory=lambda: cache_folder("fetch"))
     refresh: bool = False
     """Ask again, whatever the cache holds."""
 

@@ -18,6 +18,7 @@ from georel.layers.columns import Table
 from georel.layers.files import check_file, check_rows
 from georel.layers.formats.base import Features, Request, Shape
 
+_SPATIALITE = "SPATIALITE_LOAD"
 _FITTING = {"line": ("Line", "Curve"), "point": ("Point",), "area": ("Polygon", "Surface")}
 
 
@@ -28,7 +29,13 @@ def read_geopackage(request: Request) -> Features:
     if not header.startswith(b"SQLite format 3\0") or header[68:70] != b"GP":
         raise InputError(f"{request.name} is not a GeoPackage, or is damaged. Save it again.")
     request.notes.read(request.path)
-    return _read_layer(request)
+    # With SpatiaLite, a table can stand for any other file on this machine.
+    before = pyogrio.get_gdal_config_option(_SPATIALITE)
+    pyogrio.set_gdal_config_options({_SPATIALITE: False})
+    try:
+        return _read_layer(request)
+    finally:
+        pyogrio.set_gdal_config_options({_SPATIALITE: before})
 
 
 def read_geodatabase(request: Request) -> Features:
