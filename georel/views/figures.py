@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from georel.results.answers import loosely_bound
 from georel.results.tables import Tables
 
 Figure = dict[str, str]
@@ -25,7 +26,7 @@ def chance(failure: float) -> str:
 
 def run_figures(record: dict[str, Any]) -> list[Figure]:
     """What a run record says first: the loss, the targets, mean reliability and the damage."""
-    figures = _loss(record["loss"]) if record.get("loss", {}).get("share") is not None else []
+    figures = _loss(record) if record.get("loss", {}).get("share") is not None else []
     if record.get("failure") is not None:
         limits = _limits(record, lambda reliability: chance(1 - reliability))
         met = "every threshold met" if "networks" in record else "all targets supplied"
@@ -69,10 +70,20 @@ _DAMAGE = {
 }
 
 
-def _loss(loss: dict[str, Any]) -> list[Figure]:
+def loss_is_loose(record: dict[str, Any]) -> bool:
+    """Whether the loss has bounds so far apart that a value between them would mislead."""
+    lower, upper = (record.get("loss", {}).get(end) for end in ("lower", "upper"))
+    return bool(upper and loosely_bound(record["guarantee"], lower, upper))
+
+
+def _loss(record: dict[str, Any]) -> list[Figure]:
+    loss = record["loss"]
     notes = [f"{amount(100 * loss['share'])}% of {amount(loss['total'])}", _limits(loss, amount)]
     text = f"{loss['unit']} cut off, on average"
     figures = [_figure(amount(loss["mean"]), text, " · ".join(filter(None, notes)))]
+    if loss_is_loose(record):
+        ends = " to ".join(amount(loss[end]) for end in ("lower", "upper"))
+        figures = [_figure(ends, text, f"of {amount(loss['total'])}")]
     if loss.get("annual") is not None:
         figures.append(_figure(amount(loss["annual"]), f"{loss['unit']} cut off a year"))
     if loss.get("p95") is not None:

@@ -8,7 +8,7 @@ import shapely
 
 from georel.results.tables import Tables
 from georel.views.packing import numbers, steps, words
-from georel.views.wording import label
+from georel.views.wording import label, name_column
 
 Layer = dict[str, Any]
 
@@ -18,7 +18,6 @@ _SHOWN_ELSEWHERE = {
     *("failure", "failure_lower", "failure_upper", "sensitivity"),
     *("posterior_failure", "posterior_lower", "posterior_upper"),
 }
-_NAMES = ("name", "user_name", "fullname", "facility_carried_007")
 _MEASURES = ("pga_g", "pgv_cm_s", "sa10_g")
 
 
@@ -147,8 +146,7 @@ def _points(table: pd.DataFrame, id_column: str, own: list[str], middle: float) 
 
 def _columns(table: pd.DataFrame, id_column: str, own: list[str]) -> Layer:
     """The id and name, the columns that can colour the map, and those that a click lists."""
-    by_lower_case = {str(column).lower(): column for column in table}
-    name = next((by_lower_case[name] for name in _NAMES if name in by_lower_case), None)
+    name = name_column(table)
     ours = [c for c in table if c not in own and c not in _SHOWN_ELSEWHERE]
     ours = [column for column in ours if table[column].notna().any()]
     return {

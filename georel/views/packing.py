@@ -1,7 +1,7 @@
 """Plain data with numpy arrays in it, as one compressed string; static/unpack.js reads it.
 
-The bytes are the length of a JSON header, the header, then each array. Base 64 holds nothing that
-HTML, JavaScript or Jinja acts on, so users' text is safe whatever it says.
+The bytes are the length of a JSON header, the header, then each distinct array. Base 64 holds
+nothing that HTML, JavaScript or Jinja acts on, so users' text is safe whatever it says.
 """
 
 import base64
@@ -14,14 +14,18 @@ import pandas as pd
 
 
 def pack(data: dict[str, Any]) -> str:
-    """Pack data whose arrays are bool, int32, float32 or float64."""
-    body = bytearray()
+    """Pack data whose arrays are bool, int32, float32, float64, or objects that are text."""
+    body, starts = bytearray(), dict[bytes, int]()
 
     def store(array: np.ndarray) -> dict[str, Any]:
-        place = {"$array": array.dtype.name, "start": len(body), "length": array.size}
-        # All first bytes, then all second bytes, and so on: like bytes compress far better.
-        body.extend(np.ascontiguousarray(array).view("u1").reshape(-1, array.itemsize).T.tobytes())
-        return place
+        if array.dtype == object:
+            stored = json.dumps(array.tolist(), separators=(",", ":")).encode()
+        else:  # All first bytes, then all second bytes, and so on: like bytes compress far better.
+            stored = np.ascontiguousarray(array).view("u1").reshape(-1, array.itemsize).T.tobytes()
+        if stored not in starts:
+            starts[stored] = len(body)
+            body.extend(stored)
+        return {"$array": array.dtype.name, "start": starts[stored], "size": len(stored)}
 
     header = json.dumps(data, default=store, allow_nan=False, separators=(",", ":")).encode()
     whole = len(header).to_bytes(4, "little") + header + body
@@ -31,7 +35,7 @@ def pack(data: dict[str, Any]) -> str:
 def words(values: pd.Series) -> dict[str, Any]:
     """A column as text, each distinct value once. A missing value has the code -1."""
     codes, distinct = pd.factorize(values.map(str, na_action="ignore"))
-    return {"codes": codes.astype(np.int32), "words": distinct.tolist()}
+    return {"codes": codes.astype(np.int32), "words": np.asarray(distinct, object)}
 
 
 def numbers(values: Any) -> np.ndarray:

@@ -14,7 +14,7 @@ from georel.core.errors import InputError
 from georel.results.tables import Tables
 from georel.views.layers import map_layers
 from georel.views.packing import pack
-from georel.views.scales import CHANCES, RISK, SHAKING
+from georel.views.scales import CHANCES, NETWORKS, RISK, SHAKING
 from georel.views.scenarios import scenarios
 from georel.views.wording import page_text
 
@@ -35,7 +35,7 @@ def draw_map(tables: Tables) -> folium.Map:
         raise InputError("This result has no map, because its network has no coordinates.")
     text = page_text(tables)
     data = {**text, **map_layers(tables), "scenarios": scenarios(tables), "baseMap": BASE_MAP}
-    data["scales"] = {"risk": RISK, "chances": CHANCES, "shaking": SHAKING}
+    data["scales"] = {"risk": RISK, "chances": CHANCES, "shaking": SHAKING, "networks": NETWORKS}
     page = folium.Map(tiles=None, zoom_control=False, zoom_snap=0.1, font_size="13px")
     # By default folium's page asks other hosts for scripts, style sheets and a font.
     vars(page).update(default_js=[], default_css=[], glyphicons_css="")

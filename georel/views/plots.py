@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from georel.core.arrays import Floats
 from georel.results.tables import Tables
-from georel.views.scales import INK
+from georel.views.scales import INK, NETWORKS
 
-NETWORK_COLOURS = ("#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c")
 BLUE, ORANGE, GREY = "#2563a8", "#d55e00", "#5c6775"
 _WIDTH, _LEFT, _RIGHT, _HEIGHT = 440, 60, 420, 190
 _GRID = "#e1e5ea"
@@ -184,7 +183,7 @@ def _thresholds(tables: Tables) -> str:
     curves, summary = tables.extra["thresholds"], tables.summary
     for number, (name, network) in enumerate(summary["networks"].items()):
         if network["demand"]:
-            colour = NETWORK_COLOURS[number % len(NETWORK_COLOURS)]
+            colour = NETWORKS[number % len(NETWORKS)]
             curve = curves[curves["network"] == name]
             plot.band(curve["share"], curve["lower"], curve["upper"], colour)
             plot.line(curve["share"], curve["reliability"], colour, name)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
 from georel.results.tables import Tables
 from georel.views.figures import amount, check_figures
 
@@ -40,6 +42,7 @@ _LABELS = {
     "snap_m": "Widest gap to close (m)",
     "survival": "Own chance of working",
 }
+_NAMES = ("name", "user_name", "fullname", "facility_carried_007")
 _RECORD = ("method", "guarantee", "reason", "samples", "seed", "nodes", "links", "never_supplied")
 
 
@@ -52,6 +55,12 @@ def label(key: object) -> str:
     """One of georel's own column names or keys, in words."""
     text = str(key).replace("_", " ")
     return _LABELS.get(str(key), text[:1].upper() + text[1:])
+
+
+def name_column(table: pd.DataFrame) -> Any:
+    """The column that holds what people call a table's rows, or None."""
+    by_lower_case = {str(column).lower(): column for column in table}
+    return next((by_lower_case[name] for name in _NAMES if name in by_lower_case), None)
 
 
 def page_text(tables: Tables) -> dict[str, Any]:

@@ -51,3 +51,12 @@ def test_an_estimate_or_an_exact_value_shows_no_limits(limit):
     system, mean = run_figures(record | {"settings": {"target": ["a", "b"]}})
     assert (system["value"], system["note"]) == ("0.750", "")
     assert mean["label"] == "mean reliability of the targets"
+
+
+@pytest.mark.parametrize(
+    ("guarantee", "lower", "shown"),
+    [("bounds", 0, "0 to 8"), ("bounds", 5, "6"), ("confidence", 0, "6")],
+)
+def test_a_loss_between_wide_bounds_is_given_as_a_range(guarantee, lower, shown):
+    loss = {"unit": "nodes", "total": 100, "mean": 6, "lower": lower, "upper": 8, "share": 0.06}
+    assert run_figures({"guarantee": guarantee, "loss": loss})[0]["value"] == shown

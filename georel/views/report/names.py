@@ -4,8 +4,7 @@ import pandas as pd
 
 from georel.results.tables import Tables
 from georel.views.report.listing import Column, texts
-
-_NAMES = ("name", "user_name", "fullname", "facility_carried_007")
+from georel.views.wording import name_column
 
 
 def node_names(tables: Tables, nodes: pd.DataFrame) -> list[str]:
@@ -37,9 +36,7 @@ def component_column(tables: Tables, rows: pd.DataFrame) -> Column:
 
 def _by(rows: pd.DataFrame, key: str) -> dict[str, str]:
     """The names of the rows that have one."""
-    columns = {str(column).lower(): column for column in rows}
-    column = next((columns[name] for name in _NAMES if name in columns), None)
-    if column is None:
+    if (column := name_column(rows)) is None:
         return {}
     pairs = zip(rows[key], rows[column], strict=True)
     return {own: str(name) for own, name in pairs if pd.notna(name) and name != ""}

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from georel.results.answers import loosely_bound
 from georel.results.comparisons import MOVED
 from georel.results.tables import Tables
-from georel.views.figures import amount, run_figures
+from georel.views.figures import amount, loss_is_loose, run_figures
 from georel.views.report import details
 from georel.views.report.charts import charts
 from georel.views.report.fixes import fixes
@@ -20,7 +19,7 @@ from georel.views.report.listing import FIRST_ROWS, Listing
 from georel.views.report.pen import CORNERS, as_png
 from georel.views.report.picture import Picture
 from georel.views.report.sites import critical_sites, expected_repairs
-from georel.views.report.words import between, counted, scale_title, subject
+from georel.views.report.words import counted, scale_title, subject
 from georel.views.wording import GUARANTEES, is_check, label, page_text
 
 _MOST_FIGURES = 5
@@ -77,13 +76,7 @@ def _answers(tables: Tables, picture: Picture | None) -> dict[str, Any]:
     if len(figures) > _MOST_FIGURES and "networks" in summary:  # And these have a table.
         figures = run_figures(summary | {"expected": {}, "networks": {}})
     cautions = _doubt(summary.get("sensitivity") or [])
-    loss = summary.get("loss", {})
-    if loss.get("upper") and loosely_bound(summary["guarantee"], loss["lower"], loss["upper"]):
-        figures[0] = {
-            "value": between(loss["lower"], loss["upper"]),
-            "label": f"{loss['unit']} cut off, on average",
-            "note": f"of {amount(loss['total'])}",
-        }
+    if loss_is_loose(summary):
         cautions["Wide bounds"] = (
             "Trust the limits, not the values, colours or order between them. A smaller "
             "--tolerance, or --method sample, will say more."

@@ -10,11 +10,10 @@ from PIL import Image
 
 from georel.core.arrays import Bools, Floats, Ints
 from georel.results.tables import Tables
-from georel.views.plots import NETWORK_COLOURS
 from georel.views.report.frame import Frame
 from georel.views.report.pen import SOFT, Pen, write
 from georel.views.report.words import class_names
-from georel.views.scales import INK, NEVER_SUPPLIED, PLAIN, RISK, RUPTURE, classes
+from georel.views.scales import INK, NETWORKS, NEVER_SUPPLIED, PLAIN, RISK, RUPTURE, classes
 from georel.views.wording import is_check
 
 WIDTH = 1640
@@ -115,7 +114,7 @@ def _flow(drawing: "_Drawing", tables: Tables) -> None:
     needed = links["dependency"].to_numpy(bool)
     for number, name in enumerate(tables.summary["networks"]):
         own = (links["network"] == name).to_numpy() & ~needed
-        drawing.links(own, NETWORK_COLOURS[number % len(NETWORK_COLOURS)], name, 0.6)
+        drawing.links(own, NETWORKS[number % len(NETWORKS)], name, 0.6)
     drawing.links(needed, SOFT, "Dependency", 0.5, dashed=True)
     customers = nodes[nodes["demand"] > 0]
     drawing.graded("circle", customers, customers["failure"], 15, "Customer")

@@ -1,7 +1,7 @@
 // The Leaflet layer that holds the drawing, and keeps it in step with the map and the state.
 
 import { paintGraticule, paintMarkers, paintNames, paintRupture } from "./backdrop.js";
-import { View, boxOf } from "./geometry.js";
+import { View } from "./geometry.js";
 import { paintHeat } from "./heat.js";
 import { paintCuts, paintSelection } from "./highlight.js";
 import { paintNetwork } from "./paint.js";
@@ -15,7 +15,7 @@ export class NetworkCanvas extends L.Layer {
     super();
     this.state = state;
     this.scene = [];
-    const [left, top, right, bottom] = boxOf(state.data.links);
+    const [left, top, right, bottom] = state.data.links.whole;
     this.extent = Math.max(right - left, bottom - top);
     this.canvas = L.DomUtil.create("canvas", "network leaflet-zoom-animated");
     state.on("style select cuts", () => this.drawSoon());

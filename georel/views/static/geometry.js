@@ -11,26 +11,27 @@ export const toLatLng = (x, y) => L.CRS.EPSG3857.pointToLatLng(L.point(x * 256, 
 
 /** Give a table `x` and `y`, from its steps in degrees. A missing place is NaN. */
 export function project(table) {
-  const size = table.lon.length;
-  table.x = new Float64Array(size);
-  table.y = new Float64Array(size);
-  for (let i = 0, lon = 0, lat = 0; i < size; i++) {
-    lon += table.lon[i];
-    lat += table.lat[i];
-    table.x[i] = table.missing[i] ? NaN : worldX(lon / 1e6);
-    table.y[i] = table.missing[i] ? NaN : worldY(lat / 1e6);
+  const { lon: east, lat: north, missing } = table;
+  const x = (table.x = new Float64Array(east.length));
+  const y = (table.y = new Float64Array(east.length));
+  for (let i = 0, lon = 0, lat = 0; i < x.length; i++) {
+    lon += east[i];
+    lat += north[i];
+    x[i] = missing[i] ? NaN : worldX(lon / 1e6);
+    y[i] = missing[i] ? NaN : worldY(lat / 1e6);
   }
 }
 
-/** Give the links `first`, each one's first vertex, and `box`: left, top, right, bottom. */
+/** Give the links `first`, each one's first vertex; `box`, each one's; and `whole`, that of all. */
 export function outline(links) {
-  const { vertices } = links;
-  const first = (links.first = new Int32Array(links.count + 1));
-  const box = (links.box = new Float64Array(4 * links.count));
-  for (let i = 0; i < links.count; i++) {
+  const { vertices, count } = links;
+  const first = (links.first = new Int32Array(count + 1));
+  const box = (links.box = new Float64Array(4 * count));
+  for (let i = 0; i < count; i++) {
     first[i + 1] = first[i] + vertices[i];
-    box.set(boxOf(links, first[i], first[i + 1]), 4 * i);
+    boxOf(links, first[i], first[i + 1], box, 4 * i);
   }
+  links.whole = boxOf(links, 0, first[count]);
 }
 
 /** The place of a point, or of a link's middle vertex. */
@@ -39,8 +40,8 @@ export function middleOf({ x, y, first }, row) {
   return [x, y].map((values) => (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2);
 }
 
-/** The left, top, right and bottom of a run of a table's vertices. */
-export function boxOf({ x, y }, start = 0, end = x.length) {
+/** The left, top, right and bottom of a run of a table's vertices, written into `box`. */
+export function boxOf({ x, y }, start, end, box = new Float64Array(4), at = 0) {
   let left = Infinity,
     top = Infinity,
     right = -Infinity,
@@ -51,11 +52,14 @@ export function boxOf({ x, y }, start = 0, end = x.length) {
     if (y[v] < top) top = y[v];
     if (y[v] > bottom) bottom = y[v];
   }
-  return [left, top, right, bottom];
+  box[at] = left;
+  box[at + 1] = top;
+  box[at + 2] = right;
+  box[at + 3] = bottom;
+  return box;
 }
 
-export function boundsOf(table, start, end) {
-  const [left, top, right, bottom] = boxOf(table, start, end);
+export function boundsOf([left, top, right, bottom]) {
   return L.latLngBounds(toLatLng(left, top), toLatLng(right, bottom));
 }
 

@@ -1,7 +1,7 @@
 // Talks to a page of the same origin that shows the map in a frame, as `georel serve` does.
 
 import { byId } from "./dom.js";
-import { toLatLng, worldX, worldY } from "./geometry.js";
+import { middleOf, toLatLng, worldX, worldY } from "./geometry.js";
 import { componentOf, describe, identify, thingNamed } from "./layers.js";
 
 const SNAP_PIXELS = 12;
@@ -49,15 +49,12 @@ function placeOnLine(map, { data: { links } }, { lng, lat }) {
 /** The selected thing: its kind, id and title, whether it can fail, and its middle. */
 function forHost(state) {
   const thing = state.selected;
-  const { x, y, first } = thing.layer.table;
-  const middle = first ? (first[thing.row] + first[thing.row + 1] - 1) / 2 : thing.row;
-  const between = (values) => (values[Math.floor(middle)] + values[Math.ceil(middle)]) / 2;
-  const placed = Number.isFinite(between(x));
+  const [x, y] = middleOf(thing.layer.table, thing.row);
   return {
     ...identify(state, thing),
     title: describe(thing).title,
     component: componentOf(thing) >= 0,
-    ...(placed && hostPlace(toLatLng(between(x), between(y)).wrap())),
+    ...(Number.isFinite(x) && hostPlace(toLatLng(x, y).wrap())),
   };
 }
 

@@ -1,12 +1,12 @@
 // Moves the map: the first view, the zoom buttons, and travel to a thing chosen from a list.
 
 import { byId } from "./dom.js";
-import { boundsOf } from "./geometry.js";
+import { boundsOf, boxOf } from "./geometry.js";
 
 const narrow = matchMedia("(max-width: 760px)");
 
 export function connectNavigation(map, state) {
-  const whole = boundsOf(state.data.links);
+  const whole = boundsOf(state.data.links.whole);
   const showAll = () =>
     map.fitBounds(whole, { ...clearOfLegend(map, whole), maxZoom: 19, animate: false });
   map.setMinZoom(1).setMaxZoom(22).invalidateSize();
@@ -55,8 +55,8 @@ function travelTo(map, things, wholeZoom) {
     .filter(({ layer: { table }, row }) => table.first || !table.missing[row])
     .map(({ layer: { table }, row }) =>
       table.first
-        ? boundsOf(table, table.first[row], table.first[row + 1])
-        : boundsOf(table, row, row + 1),
+        ? boundsOf(boxOf(table, table.first[row], table.first[row + 1]))
+        : boundsOf(boxOf(table, row, row + 1)),
     );
   if (!each.length) return;
   const bounds = each.reduce((all, one) => all.extend(one));

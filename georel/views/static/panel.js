@@ -5,7 +5,10 @@ import { count } from "./format.js";
 
 export function connectPanel(state) {
   const { data } = state;
-  for (const key of ["heading", "title", "earthquake", "caveat"]) byId(key).textContent = data[key];
+  for (const key of ["heading", "earthquake", "caveat"]) byId(key).textContent = data[key];
+  // A file's name has no spaces, so it may break after its separators.
+  const parts = data.title.split(/(?<=_)/).flatMap((part) => [part, el("wbr")]);
+  byId("title").replaceChildren(...parts);
   if (data.scenarios.length > 1) {
     byId("earthquake").hidden = true;
     connectScenarios(state);

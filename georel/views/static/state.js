@@ -12,8 +12,6 @@ const FADED = "#d9dde2";
 /** A denser network fills the map with its own colours, and needs no heatmap beneath. */
 const MOST_LINKS_OVER_HEAT = 50000;
 const KIND_COLOURS = ["#d55e00", "#00795a", "#7b3fb0", "#17212e", "#c79100", "#0072b2", "#8a5a3c"];
-/** Muted, so that they are not read as the colours of the nodes' reliability. */
-const NETWORK_COLOURS = ["#a08f6c", "#4fa69b", "#9a8ccb", "#7f9c4f", "#c487a8", "#7c93ab"];
 
 export class State extends L.Evented {
   constructor(data) {
@@ -101,7 +99,8 @@ export class State extends L.Evented {
   }
 
   networkColour(number) {
-    return NETWORK_COLOURS[number % NETWORK_COLOURS.length];
+    const { networks } = this.data.scales;
+    return networks[number % networks.length];
   }
 
   /** A layer's colours from the bottom up, and `of(row)`: an index into them, or -1 if hidden. */

@@ -15,31 +15,44 @@ function bytesOf(text) {
   return bytes;
 }
 
+const parse = (bytes) => JSON.parse(new TextDecoder().decode(bytes));
+
 export async function unpack(text) {
-  const stream = new Response(bytesOf(text)).body.pipeThrough(new DecompressionStream("deflate"));
-  const buffer = await new Response(stream).arrayBuffer();
+  const { readable, writable } = new DecompressionStream("deflate");
+  const writer = writable.getWriter();
+  writer.write(bytesOf(text));
+  writer.close();
+  const buffer = await new Response(readable).arrayBuffer();
   const size = new DataView(buffer).getUint32(0, true);
-  const header = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, size)));
-  return withArrays(header, new Uint8Array(buffer, 4 + size));
+  return withArrays(parse(new Uint8Array(buffer, 4, size)), new Uint8Array(buffer, 4 + size));
 }
 
-function withArrays(value, body) {
-  if (value.$array) return readArray(value, body);
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-    const nested = key !== "words" && value[key] && typeof value[key] === "object";
-    if (nested) value[key] = withArrays(value[key], body);
+/** Put each array in its place. Most words are never shown, so they are read when first asked for. */
+function withArrays(parent, body) {
+  for (const [key, value] of Object.entries(parent)) {
+    if (!value || typeof value !== "object") continue;
+    const { $array: type, start, size } = value;
+    const bytes = type && body.subarray(start, start + size);
+    let words;
+    if (!type) withArrays(value, body);
+    else if (type !== "object") parent[key] = readArray(ARRAY_TYPES[type], bytes);
+    else Object.defineProperty(parent, key, { get: () => (words ??= parse(bytes)) });
   }
-  return value;
+  return parent;
 }
 
-function readArray({ $array, start, length }, body) {
-  const array = new ARRAY_TYPES[$array](length);
-  const bytes = new Uint8Array(array.buffer);
-  const width = array.BYTES_PER_ELEMENT;
-  for (let byte = 0; byte < width; byte++) {
-    for (let i = 0; i < length; i++) bytes[i * width + byte] = body[start + byte * length + i];
+function readArray(Type, stored) {
+  const width = Type.BYTES_PER_ELEMENT;
+  if (width === 1) return stored.slice();
+  const length = stored.length / width,
+    parts = width / 4;
+  const whole = new Int32Array(length * parts);
+  for (let part = 0; part < parts; part++) {
+    const [a, b, c, d] = [0, 1, 2, 3].map((byte) => stored.subarray((4 * part + byte) * length));
+    for (let i = 0; i < length; i++)
+      whole[i * parts + part] = a[i] | (b[i] << 8) | (c[i] << 16) | (d[i] << 24);
   }
-  return array;
+  return new Type(whole.buffer);
 }
 
 /** One row of a column of text; empty where the column or the value is missing. */
