@@ -13,6 +13,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
 from contextlib import contextmanager
+from functools import lru_cache
 from itertools import islice, takewhile
 from operator import methodcaller
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -141,16 +142,22 @@ class _Done(NamedTuple):
     seconds: float
 
 
+@lru_cache(maxsize=1)
+def _opened(name: str, payload: bytes) -> Callable[[int], object]:
+    """Kept, since Dask may drop an idle worker's copy of a parcel and fetch it again."""
+    return pickle.loads(payload)
+
+
 class _Parcel:
     """Work that travels as bytes, and is opened once by each worker."""
 
-    def __init__(self, payload: bytes, made_by: str) -> None:
-        self._payload, self._made_by = payload, made_by
+    def __init__(self, name: str, payload: bytes, made_by: str) -> None:
+        self._name, self._payload, self._made_by = name, payload, made_by
         self._lock = threading.Lock()
         self._work: Callable[[int], object] | None = None
 
-    def __reduce__(self) -> tuple[type, tuple[bytes, str]]:
-        return _Parcel, (self._payload, self._made_by)
+    def __reduce__(self) -> tuple[type, tuple[str, bytes, str]]:
+        return _Parcel, (self._name, self._payload, self._made_by)
 
     def run(self, indices: range) -> _Done:
         with self._lock:
@@ -158,7 +165,7 @@ class _Parcel:
                 raise InputError(
                     f"--scheduler: {_mismatch('that came last', edition(), self._made_by)}"
                 )
-            self._work = self._work or pickle.loads(self._payload)
+            self._work = self._work or _opened(self._name, self._payload)
         start = time.perf_counter()
         results = pickle.dumps([self._work(index) for index in indices], protocol=5)
         return _Done(results, len(indices), time.perf_counter() - start)
@@ -171,7 +178,7 @@ class Sent(Generic[T]):
         self._cluster, self._name = cluster, uuid.uuid4().hex
         self._per_task = 1
         try:
-            parcel = pickle.dumps(_Parcel(packed(work), edition()))
+            parcel = pickle.dumps(_Parcel(self._name, packed(work), edition()))
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(
                 f"--scheduler: the study cannot be sent to workers ({_brief(error)}). An "

@@ -15,7 +15,7 @@ from georel.batches.cluster import connected
 from georel.batches.job import Command, under
 from georel.cli.closing import closing_lines
 from georel.core import question
-from georel.core.settings.solving import OutputSettings, Scheduler, SolveSettings
+from georel.core.settings.solving import OutputSettings, SolveSettings
 from georel.core.settings.study import Given
 from georel.results.replace import check_target
 from georel.study import jobs
@@ -75,7 +75,8 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
     checkpoints = Checkpoints(beside, sorted(given.without(*_NO_BEARING).values.items()), tell)
     with ExitStack() as stack:
         if command in _SAMPLING:
-            stack.enter_context(under(Command(_scheduler(given), checkpoints)))
+            _try_cluster(given)
+            stack.enter_context(under(Command(checkpoints=checkpoints)))
             stack.enter_context(checkpoints.until_success())
         stack.enter_context(watcher.bars)
         result = job(main, given, watcher)
@@ -83,7 +84,11 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
             checkpoints.tell_if_unused()
         result.summary["warnings"] += told
         watcher.begin("write")
-        result.save(folder)
+        try:
+            result.save(folder)
+        except KeyboardInterrupt as stop:  # its note says which result the folder holds
+            watcher.warn(" ".join(["Stopped while writing.", *getattr(stop, "__notes__", ())]))
+            raise
     for warning in result.summary["warnings"]:
         watcher.warn(warning)
     if output.quiet:
@@ -94,12 +99,11 @@ def carry_out(command: str, source: str, flags: dict[str, Any]) -> None:
         webbrowser.open(page.as_uri())
 
 
-def _scheduler(given: Given) -> Scheduler | None:
+def _try_cluster(given: Given) -> None:
     """Try the cluster now, rather than after the network is built."""
     if scheduler := given.group(SolveSettings).scheduler:
         with connected(scheduler):
             pass
-    return scheduler
 
 
 def _folder(command: str, source: str, out: Path | None, *, typed: bool) -> Path:

@@ -1,6 +1,6 @@
 """The earthquake, or the set of events, that a study's settings describe."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -97,15 +97,44 @@ def _event_set(settings: ShakingSettings, notes: Notes) -> EventSet:
     folder = address(settings.events).path.parent if in_file else Path()
     modelling = {"vs30": open_vs30(settings.vs30), "model": settings.ground_motion or DEFAULT_MODEL}
     mapping = _given(settings, factor="shakemap_factor")
-    events = []
-    for number, row in zip(table.rows, rows, strict=True):
+    events, files = _Catalogue(len(rows), modelling), dict[Path, None]()
+    for place, (number, row) in enumerate(zip(table.rows, rows, strict=True)):
         try:
-            events.append(_event(row, folder, mapping if "shakemap" in row else modelling))
+            event = _event(row, folder, mapping if "shakemap" in row else modelling)
         except HazardError as error:
             raise InputError(f"{table.name}, row {number}: {error}.") from None
-        events[-1].name = row.get("id", f"row {number}")
-    files = dict.fromkeys(path for event in events for path in event.files)
+        event.name = row.get("id", f"row {number}")
+        events.put(place, row, event)
+        files |= dict.fromkeys(event.files)
     return EventSet(table.name, events, rates, tuple(files))
+
+
+class _Catalogue(Sequence[Shaking]):
+    """Events that came as numbers are kept so, and made when asked for, which takes less room."""
+
+    def __init__(self, count: int, modelling: dict[str, Any]) -> None:
+        self._numbers, self._modelling = np.empty((count, len(_NUMBERS))), modelling
+        self._names = [""] * count
+        self._read: dict[int, Shaking] = {}
+
+    def put(self, place: int, row: dict[str, Any], event: Shaking) -> None:
+        self._names[place] = event.name
+        self._numbers[place] = [row.get(role, np.nan) for role in _NUMBERS]
+        if not row.keys().isdisjoint(_FILES):
+            self._read[place] = event
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __getitem__(self, place: Any) -> Any:
+        place = range(len(self))[place]
+        if place in self._read:
+            return self._read[place]
+        cells = zip(_NUMBERS, self._numbers[place].tolist(), strict=True)
+        row = {role: value for role, value in cells if not np.isnan(value)}
+        event = _event(row, Path(), self._modelling)
+        event.name = self._names[place]
+        return event
 
 
 def _rates(table: Table, notes: Notes) -> np.ndarray:

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
-from georel.batches.job import command_in_hand
 from georel.batches.run import Deadline
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import Chances
@@ -28,10 +27,10 @@ _ANNUAL_FLOOR = 1e-3
 _TRIAL_SECONDS = 60.0
 """Each method's time in a comparison, unless there is a time limit."""
 _ON_WORKERS = (
-    "Batches of samples and of fields ran on the workers of {}, in every stage that has them. The "
-    "rest ran on this machine: reading, the network, the components' own chances, pilots, other "
-    "readings, bounds, exact answers and importances in given shaking, and the search for a "
-    "retrofit plan."
+    "Batches of samples, fields and events ran on the workers of {}, in every stage that has "
+    "them. The rest ran on this machine: reading, the network, the components' own chances, "
+    "pilots, other readings, bounds, exact answers and importances in given shaking, and the "
+    "search for a retrofit plan."
 )
 
 
@@ -84,7 +83,7 @@ def answer(
     with_totals = update.with_totals if update else front.with_totals
     method = "auto" if settings.method == "all" else settings.method
     deadline = Deadline(question.time_limit)
-    with stage("solve", notes, watcher) as progress, _telling_where(question, chances, notes):
+    with stage("solve", notes, watcher) as progress, _telling_where(question, notes):
         asked = replace(question, progress=progress, forewarn=watcher.warn)
         estimate = solve(system, chances, asked, method, **_form(method, settings))
     if system.cut_sets is None:
@@ -106,7 +105,7 @@ def answer(
 
 
 @contextmanager
-def _telling_where(question: Question, chances: Chances, notes: Notes) -> Iterator[None]:
+def _telling_where(question: Question, notes: Notes) -> Iterator[None]:
     """Say what runs on a cluster, and warn if this block sends it nothing."""
     if (scheduler := question.scheduler) is None:
         yield
@@ -119,9 +118,6 @@ def _telling_where(question: Question, chances: Chances, notes: Notes) -> Iterat
             "having no batches that workers could take. --method sample has."
         )
     notes.assume(_ON_WORKERS.format(scheduler))
-    if chances.annual_rate is not None:
-        where = "the workers" if command_in_hand().scheduler else "this machine"
-        notes.assume(f"The first pass through the events ran on {where}.")
 
 
 def _form(method: str, settings: SolveSettings) -> dict[str, str]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from georel.batches.job import command_in_hand, under
 from georel.core.arrays import Floats, Ints
 from georel.core.chances import Chances
 from georel.core.errors import InputError
@@ -142,7 +143,8 @@ def _solve(
     watcher: Watcher,
 ) -> _Outcome:
     notes, weights = scenario.notes, _weights(network)
-    with stage("damage", notes, watcher) as progress:
+    spread = replace(command_in_hand(), scheduler=settings.scheduler)
+    with stage("damage", notes, watcher) as progress, under(spread):
         damage = build_damage(network, scenario.earthquake, scenario.damage, notes, progress)
         system = damage.system()
     question = ask(settings, damage.chances, targets, weights)

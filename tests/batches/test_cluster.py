@@ -45,14 +45,12 @@ def nothing_local(*given):
 @pytest.mark.parametrize("name", STUDIES)
 def test_each_stage_gives_the_local_answer(name, client, monkeypatch):
     local = STUDIES[name]()
-    if name != "listed":  # from Python, the first pass through events is local, and says so
-        monkeypatch.setattr(job, "in_order", nothing_local)
+    monkeypatch.setattr(job, "in_order", nothing_local)
     found = STUDIES[name](scheduler=client)
     assert_same(found, local)
     assert found.summary["warnings"] == local.summary["warnings"]
     assumed = " ".join(found.summary["assumptions"])
     assert f"ran on the workers of {client.scheduler.address}" in assumed
-    assert ("events ran on this machine" in assumed) == (name == "listed")
     assert found.summary["settings"]["scheduler"] == client.scheduler.address
     assert client.status == "running"
 
@@ -64,7 +62,6 @@ def test_the_command_spreads_the_events_too(client, command, monkeypatch, tmp_pa
     assert ended.status == 0, ended.err
     found = georel.load(tmp_path / "far")
     assert_same(found, georel.load(tmp_path / "local"))
-    assert "The first pass through the events ran on the workers." in found.summary["assumptions"]
 
 
 @pytest.mark.parametrize("settings", [{"median": True}, {"method": "order", "samples": 8}])
@@ -91,7 +88,9 @@ def test_the_work_is_opened_once_by_each_worker_and_tasks_grow(client, tmp_path)
 
     question = Question(scheduler=Scheduler(client.scheduler.address))
     with distributed.get_task_stream(client) as stream, Job(Work(), question) as sent:
-        found = [*sent.in_order(range(3_000)), *sent.in_order(range(3_000, 5_000))]
+        found = list(sent.in_order(range(3_000)))
+        client.amm.run_once()  # drops copies that no task needs, as it does every two seconds
+        found += sent.in_order(range(3_000, 5_000))
     assert [index for index, _ in found] == list(range(5_000))
     assert sorted(map(int, Path(log).read_text().split())) == sorted({pid for _, pid in found})
     assert len({pid for _, pid in found}) == 2

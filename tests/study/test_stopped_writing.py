@@ -217,4 +217,5 @@ def test_an_interrupted_command_leaves_the_earlier_result(saved, command, monkey
     ended = command("check", "pipes.gpkg", "--kind", "pipeline", "--out", OUT)
     assert ended.status == 130
     assert "Traceback" not in ended.err
+    assert "The earlier result is untouched" in ended.err
     assert whole_result(saved) == EARLIER

@@ -1,5 +1,7 @@
 """The fields, given the reports on components: chances that every solver can take."""
 
+from typing import Any
+
 import numpy as np
 
 from georel.core.arrays import Bools, Floats
@@ -101,6 +103,9 @@ class Conditioned(Chances):
         self.steps, self.settled = pool.steps_to_forget(self._stride)
         self._pool = pool.normals
         self._walked: dict[tuple[int, int], Floats] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_walked": {}}
 
     def batch(self, seed: int, index: int) -> Fields:
         """Fields from as many independent chains."""
