@@ -43,10 +43,11 @@ def judge_gaps(graph: Graph, fixed: Floats, snap: float | None) -> tuple[pd.Data
     slips = gaps.loc[gaps["other_piece"] & slip, "end"].nunique()
     ragged = slips >= max(RAGGED_ENDS, RAGGED_SHARE * len(ends))
     reach = snap if snap is not None else RAGGED_M if ragged else SURE_M
-    gaps = _connect_pieces(gaps, reach)
     # Within one piece, a ragged layer has only breaks in a line mended; --snap mends every slip.
     mendable = gaps["facing"] & ragged if snap is None else gaps["facing"] | slip
-    gaps["reason"] = _objections(gaps, reach, mendable)
+    listed = gaps["other_piece"] | mendable | (gaps["gap_m"] <= WIDEST_LOOP_M)
+    gaps = _connect_pieces(gaps[listed], reach)
+    gaps["reason"] = _objections(gaps, reach, mendable[listed])
     gaps["plausible"] = (gaps["other_piece"] | gaps["facing"]) & ~gaps["beside"] & ~gaps["above"]
     gaps = _close_loops(graph, gaps)
     return gaps[gap_table([], [], []).columns], reach
@@ -65,8 +66,7 @@ def _candidates(graph: Graph, ends: Floats, spans: Ints, widest: float) -> pd.Da
         return hits[kept].nearest(per=per[kept])
 
     hits = graph.nearby.within(points, widest, sift)
-    pairs = KDTree(points).query_pairs(WIDEST_LOOP_M, output_type="ndarray")
-    first, second = pairs[piece[spans[pairs[:, 0]]] == piece[spans[pairs[:, 1]]]].T
+    first, second = _ends_of_one_piece(points, piece[spans]).T
     end = np.concatenate([hits.point, first])
     to, to_span = np.append(hits.mark, ends[second]), np.append(hits.span, spans[second])
 
@@ -91,6 +91,14 @@ def _candidates(graph: Graph, ends: Floats, spans: Ints, widest: float) -> pd.Da
     gaps["above"] = (level[spans[end]] != level[to_span]) & _over_or_under(graph, to, to_span)
     order = np.lexsort([gaps["to"], gaps["end"], ~facing, np.round(gap_m, 4)])
     return gaps.iloc[order].reset_index(drop=True)
+
+
+def _ends_of_one_piece(points: Floats, pieces: Ints) -> Ints:
+    """Rows of two ends near each other. Those too far apart to join are a miss for either."""
+    pairs = KDTree(points).query_pairs(RAGGED_M, output_type="ndarray")
+    pairs = pairs[pieces[pairs[:, 0]] == pieces[pairs[:, 1]]]
+    wide = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1) > WIDEST_LOOP_M
+    return np.vstack([pairs, pairs[wide, ::-1]])
 
 
 def _room_behind(graph: Graph, ends: Floats, spans: Ints, inward: Floats) -> Floats:

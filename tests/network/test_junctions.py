@@ -212,6 +212,16 @@ def test_a_ragged_layer_is_mended_and_its_doubtful_loop_has_a_cautious_reading()
     assert network.links["length_m"][~cautious.kept_links].tolist() == pytest.approx([4], abs=1e-3)
 
 
+def test_ends_of_one_piece_that_stop_short_of_each_other_are_a_miss_in_a_ragged_layer():
+    arms = [(0, 0), (0, 900), (1490, 900)], [(3000, 0), (3000, 900), (1510, 900)]
+    network = build(lines(*ragged_comb(), *arms))
+    assert shape(network)[2:] == (1, 0)
+    assert found(network, "near miss")["distance_m"].tolist()[0] == pytest.approx(20, abs=1e-3)
+    (generous,) = network.readings
+    assert generous.extra_joins.tolist() == [[node_at(network, x, 900) for x in (1490, 1510)]]
+    assert found(build(lines(ragged_comb()[0], *arms)), "near miss").empty
+
+
 def test_pipes_side_by_side_make_no_loop_even_in_a_ragged_layer():
     assert shape(build(lines(*ragged_comb(), [(1400, 3), (2900, 3)])))[2:] == (1, 0)
 
