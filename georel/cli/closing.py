@@ -12,6 +12,8 @@ from georel.study.result import Result
 
 _RARE = 1e-3
 """A failure chance below this is easier to read than its reliability."""
+_UNITS = {"m": " m", "percent": "%"}
+"""By the ending of a figure's name."""
 _GUARANTEES = {
     "exact": "exact",
     "bounds": "certain bounds",
@@ -32,7 +34,8 @@ def closing_lines(result: Result, folder: Path) -> Iterator[str]:
             *(_check(result) if summary["command"] == "check" else _answer(summary)),
             *decision_rows(result),
         ]
-    yield from (f"  {label:<12} {text}" for label, text in rows)
+    width = max(len(label) for label, _ in rows)
+    yield from (f"  {label:<{width}}  {text}" for label, text in rows)
     for name in ("scenarios", "methods"):
         if name in result.tables:
             yield from ["", *_comparison(result.tables[name])]
@@ -63,16 +66,38 @@ def _network(result: Result) -> Iterator[tuple[str, str]]:
 
 def _check(result: Result) -> Iterator[tuple[str, str]]:
     for topic, figures in result.summary["tally"].items():
-        yield topic.replace("_", " ").capitalize(), _figures(figures)
+        yield topic.replace("_", " ").capitalize(), _tally(figures)
     findings = result.tables.get("findings")
     counts = {} if findings is None else findings["kind"].value_counts().to_dict()
     yield "Findings", _figures(counts) or "none"
 
 
+def _tally(figures: dict[str, Any]) -> str:
+    if "balanced" not in figures:
+        return _figures(figures)
+    dropped = {why: n for why, n in figures.items() if why not in ("in", "out", "balanced")}
+    text = f"{_amount(figures['in'])} read, {_amount(figures['out'])} used"
+    text += f"; left out: {_figures(dropped)}" if dropped else ""
+    return text if figures["balanced"] else f"{text}; these do not add up"
+
+
+def _expected(expected: dict[str, Any]) -> str:
+    """Such as "13.4 leaks, 3.35 breaks, 3.34 of 2,024 pipes failed"."""
+    totals = {name: value for name, value in expected.items() if not isinstance(value, dict)}
+    wholes = {name: name.rpartition("_")[0] for name in totals}
+    return ", ".join(
+        _amount(totals[name])
+        + (f" of {_amount(totals[whole])} " if whole in totals else " ")
+        + name.replace("_", " ")
+        for name, whole in wholes.items()
+        if name not in wholes.values()
+    )
+
+
 def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if expected := summary.get("expected"):
-        totals = {name: value for name, value in expected.items() if not isinstance(value, dict)}
-        yield "Expected", f"{_figures(totals)} ({summary['causes']})"
+        prior = ", before the reports" if summary.get("evidence") else ""
+        yield "Expected", f"{_expected(expected)} ({summary['causes']}{prior})"
     if evidence := summary.get("evidence"):
         yield "Reports", _evidence(evidence)
     if "reliability" in summary:
@@ -92,7 +117,7 @@ def _answer(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     work = f", {summary['samples']:,} samples" if summary["samples"] else ""
     width = summary["widest_half_width"]
     within = f" within ±{width:.2g}" if width else ""
-    yield "Method", f"{summary['method']}: {_GUARANTEES[summary['guarantee']]}{within}{work}"
+    yield "Method", f"{_method(summary)}{within}{work}"
     if summary["reason"]:
         yield "Why", summary["reason"]
 
@@ -111,10 +136,15 @@ def _flow(result: Result) -> Iterator[tuple[str, str]]:
             f"{rate * summary['failure']:.3g} failures a year; chances are for one event",
         )
     work = f"{summary['work']['steps']:,} steps, {summary['samples']:,} samples"
-    yield "Method", f"{summary['method']}: {_GUARANTEES[summary['guarantee']]}, {work}"
+    yield "Method", f"{_method(summary)}, {work}"
     ranked = result.tables["importance"].query("sensitivity_of_component > 0")
     if len(ranked):
         yield "Matter most", ", ".join(ranked["component"].unique()[:5])
+
+
+def _method(summary: dict[str, Any]) -> str:
+    method, promise = summary["method"], _GUARANTEES[summary["guarantee"]]
+    return promise if method == promise else f"{method}: {promise}"
 
 
 def _evidence(evidence: dict[str, Any]) -> str:
@@ -169,20 +199,16 @@ def _comparison(table: pd.DataFrame) -> list[str]:
     return [f"  {line}" for line in [*lines, *refused]]
 
 
-def _figures(figures: Any) -> str:
-    if not isinstance(figures, dict):
-        return _amount(figures) if isinstance(figures, int | float) else str(figures)
-    return ", ".join(
-        f"{name.replace('_', ' ')} "
-        + (f"({_figures(value)})" if isinstance(value, dict) else _figures(value))
-        for name, value in figures.items()
-        if value != {}
-    )
+def _figures(figures: dict[str, Any]) -> str:
+    shown = []
+    for name, value in figures.items():
+        stem, _, unit = name.rpartition("_")
+        words = (stem if unit in _UNITS else name).replace("_", " ")
+        shown.append(f"{words} {_amount(value)}{_UNITS.get(unit, '')}")
+    return ", ".join(shown)
 
 
 def _amount(value: float) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 

@@ -1,6 +1,7 @@
 """Applies the models of damage to a network."""
 
 import numpy as np
+import shapely
 
 from georel.core.arrays import Bools
 from georel.core.errors import InputError
@@ -27,8 +28,11 @@ from georel.damage.shaking_notes import ShakingNotes
 from georel.damage.survey import Survey
 from georel.network.model import Network
 from hazard.base import EventSet, GivenFields, Shaking
+from hazard.distance import Sites
+from hazard.scenario import Scenario
 
 Earthquake = Shaking | EventSet
+_OUT_OF_REACH_KM = 1000
 
 
 def build_damage(
@@ -66,8 +70,21 @@ def surveyed(
     network: Network, earthquake: Earthquake | None, settings: DamageSettings, notes: Notes
 ) -> tuple[Survey, str]:
     """The network with the models applied, and the causes of damage that were allowed for."""
+    if isinstance(earthquake, Scenario):
+        _check_within_reach(network, earthquake)
     survey = Survey.begin(network, settings, notes)
     return survey, _take_given(survey) if earthquake is None else _expose(survey, earthquake)
+
+
+def _check_within_reach(network: Network, earthquake: Scenario) -> None:
+    """Refuse an earthquake so misplaced that it would show every node as safe."""
+    lon, lat = shapely.get_coordinates(network.links.geometry.to_numpy()).T
+    if len(lon) and earthquake.rupture.rjb_km(Sites.of(lon, lat)).min() > _OUT_OF_REACH_KM:
+        raise InputError(
+            f"The earthquake ({earthquake.name}) is over {_OUT_OF_REACH_KM:,} km from "
+            f"{network.layers.lines.name}, which lies about {lon[0]:.1f},{lat[0]:.1f}. Check its "
+            "place: longitude comes first, and west and south are negative."
+        )
 
 
 def _expose(survey: Survey, earthquake: Earthquake) -> str:

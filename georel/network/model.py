@@ -56,3 +56,7 @@ class Network:
     layers: Layers
     settings: NetworkSettings
     notes: Notes
+
+    def __repr__(self) -> str:
+        size = f"{len(self.nodes):,} nodes, {len(self.links):,} links"
+        return f"<georel network: {self.layers.lines.name}, {self.kind}, {size}>"

@@ -9,7 +9,7 @@ from georel.core.errors import GeorelWarning, InputError
 from georel.core.settings.decisions import RankSettings
 from georel.core.settings.evidence import EvidenceSettings
 from georel.core.settings.network import NetworkSettings
-from georel.core.settings.study import ASSESS, FLOW, RANK, SOLVE, Given, Groups
+from georel.core.settings.study import ASSESS, FLOW, RANK, SOLVE, Given, Groups, names
 from georel.network.model import Network
 from georel.results.loading import read_folder
 from georel.study import jobs
@@ -48,7 +48,7 @@ def assess(
     a setting such as `pga=0.3` or `rupture="northridge"`. Also takes the settings for damage and
     solving, such as `median`, `method` and `tolerance`.
     """
-    result = _assess(network, earthquake, _given(settings, ASSESS), ranking=False)
+    result = _assess(network, earthquake, _beside_network(settings, ASSESS), ranking=False)
     _tell(text for text in result.summary["warnings"] if text not in network.notes.warnings)
     return result
 
@@ -90,7 +90,8 @@ def rank(study: Any, earthquake: Any = None, **settings: Any) -> Result:
     """
     told: list[str] = []
     if isinstance(study, Network):
-        result = _assess(study, earthquake, _given(settings, (RankSettings, *ASSESS)), ranking=True)
+        given = _beside_network(settings, (RankSettings, *ASSESS))
+        result = _assess(study, earthquake, given, ranking=True)
         told = study.notes.warnings
     elif earthquake is not None:
         raise InputError(
@@ -125,6 +126,13 @@ def _given(settings: dict[str, Any], groups: Groups) -> Given:
     given = Given.directly(settings)
     given.allow_only(groups)
     return given
+
+
+def _beside_network(settings: dict[str, Any], groups: Groups) -> Given:
+    for name in names((NetworkSettings,)):
+        if settings.get(name) is not None:
+            raise InputError(f"{name}= is part of the network. Give it to georel.read_network.")
+    return _given(settings, groups)
 
 
 def _built(network: Network) -> Network:

@@ -18,7 +18,7 @@ from georel.study.deciding import Decisions
 from georel.study.flow import flow_study
 from georel.study.flow_input import gather_flow
 from georel.study.problem import solve_problem
-from georel.study.rank_input import Ranked, is_problem, reopened
+from georel.study.rank_input import Ranked, is_problem, is_result, reopened
 from georel.study.result import Result
 from georel.study.scenarios import load_scenarios, override
 from georel.study.stages import Watcher
@@ -32,8 +32,16 @@ def gather(
     source: Any, flags: Given, groups: Groups = RUN, key: str = "layer"
 ) -> tuple[Any, Given]:
     """The main input and all the settings, whether `source` is that input or a study file."""
+    if not isinstance(source, str | Path):
+        return source, flags
     if not is_study(source):
-        return (path_from(Path(), source) if isinstance(source, str | Path) else source), flags
+        path = path_from(Path(), source)
+        if key == "layer" and is_result(path):
+            raise InputError(
+                f"{source} is a result, and not an input. To repeat it, give the study.toml in "
+                "that folder."
+            )
+        return path, flags
     path = Path(source).expanduser()
     study = read_study(path)
     more = [*names((RankSettings,)), *(["scenario"] if key == "layer" else [])]

@@ -25,10 +25,15 @@ class Ranked(NamedTuple):
     warnings: list[str]
 
 
+def is_result(folder: Path) -> bool:
+    """Whether a command wrote this folder."""
+    return (folder / "summary.json").is_file()
+
+
 def reopened(source: Any) -> tuple[Any, list[str]]:
     """The study file of a result folder, and a warning if its inputs have changed since."""
     folder = Path(source).expanduser() if isinstance(source, str | Path) else None
-    if folder is None or not (folder / "summary.json").is_file():
+    if folder is None or not is_result(folder):
         return source, []
     summary = read_summary(folder)
     if summary["command"] == "flow":

@@ -22,6 +22,20 @@ def test_the_main_job_matches_the_closed_form(network):
     assert result.summary["causes"] == "shaking only"
 
 
+def test_a_network_shows_as_one_line(network):
+    assert repr(network) == "<georel network: pipes.gpkg, pipeline, 6 nodes, 5 links>"
+
+
+def test_a_setting_in_the_wrong_call_is_not_taken_for_a_misspelling(network):
+    for call in (georel.assess, georel.rank):
+        with pytest.raises(georel.InputError, match=r"customers= .* georel\.read_network"):
+            call(network, pga=0.3, customers="who.csv")
+    with pytest.raises(georel.InputError, match=r"'magnitude' is not a setting here\. Use: "):
+        georel.read_network("pipes.gpkg", magnitude=7)
+    with pytest.raises(georel.InputError, match=r"'candidates' is not a setting here\. Use: "):
+        georel.assess(network, candidates="works.csv")
+
+
 def test_nodes_that_never_had_supply_are_no_loss(network):
     result = georel.assess(network, shakemap="grid.xml", median=True)
     assert by_place(result.nodes, "supplied") == dict(
@@ -145,7 +159,7 @@ def test_warnings_reach_python(network):
     ("arguments", "message"),
     [
         ({"pga": 0.3, "tolerence": 0.1}, "Did you mean tolerance"),
-        ({"pga": 0.3, "area": (0, 0, 1, 1)}, "not a setting here"),
+        ({"pga": 0.3, "area": (0, 0, 1, 1)}, "part of the network"),
         ({"pga": 35}, "35"),
         ({"pga": 0.3, "sweep": "0.1,0.2"}, "only one"),
         ({"earthquake": "grid.xml"}, "shakemap="),

@@ -1,6 +1,7 @@
 """The commands, the study file, and what bad input gets."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -146,6 +147,8 @@ def test_a_shared_key_refines_only_the_scenarios_that_it_suits():
         (["pipes.gpkg", "--kind", "pipeline", "--pga", 0.3], "--source"),
         (["pipes.gpkg", *NETWORK, "--pga", 0.3, "--method", "magic"], "--method"),
         (["absent.toml"], "absent.toml"),
+        (["pipes.gpkg", *NETWORK, "--quake", "6.7,118.5,34.2"], "west and south are negative"),
+        (["out", *NETWORK, "--pga", 0.3], "out is a result"),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_the_earlier_result(command, words, message):
@@ -169,6 +172,16 @@ def test_check_needs_no_source_and_spares_the_studys_result(command):
     assert georel.load("out-check").summary["never_supplied"] == 2
     assert command("check", "pipes.gpkg", "--kind", "pipeline").status == 0
     assert {"nodes.csv", "links.csv", "map.html", "results.gpkg"} <= set(contents("pipes-check"))
+
+
+def test_the_closing_summary_reads_as_words(command):
+    checked = command("check", "pipes.gpkg", *NETWORK).out
+    assert re.search(r"Kilometres +([\d.]+) read, \1 used\n", checked)
+    assert "snap 0.5 m" in checked
+    assert "nodes supplied 66.7%" in checked
+    ran = command(*JOB).out
+    assert re.search(r"[\d.]+ leaks, [\d.]+ breaks, [\d.]+ of 5 pipes failed \(shaking only\)", ran)
+    assert re.search(r"Method +exact\n", ran)
 
 
 def test_solve_runs_on_tables_and_refuses_a_result(command):

@@ -87,7 +87,8 @@ class Given:
         known = [*names(groups), *more]
         for name in self.values:
             if name not in known:
-                close = difflib.get_close_matches(name, known, 1)
+                misspelt = name not in names((*RANK, *FLOW))
+                close = difflib.get_close_matches(name, known, 1) if misspelt else []
                 cure = f"Did you mean {close[0]}?" if close else f"Use: {', '.join(known)}."
                 place = "" if name in self.typed else f"{self.file}: "
                 raise InputError(f"{place}'{name}' is not a setting here. {cure}")
