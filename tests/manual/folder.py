@@ -40,6 +40,7 @@ def fill(folder: Path):
     meters = gpd.GeoDataFrame(geometry=shapely.points(LON, LAT), crs=4326)
     meters.to_file(folder / "meters.gpkg")
     specimens.write_grid(folder / "grid.xml", pgv=60)
+    specimens.write_grid(folder / "grid_v2.xml", pgv=70)
     for name, text in TEXTS.items():
         (folder / name).write_text(text)
     _tables(folder)
