@@ -25,6 +25,9 @@ from hazard.base import Shaking
 _EVENTS_PER_BATCH = 32
 _EFFORT = 32
 """The full quadrature of a whole set costs at least this many times that of one earthquake."""
+_UNSEEN = 0.1
+"""Draws a ratio towards 1 where the sample holds little of an outcome's rate: the ratio of far
+events says nothing of a near one."""
 _RATIOS = (0.25, 4.0)
 """Beyond these, a ratio of the two quadratures is one of rounding errors."""
 
@@ -79,7 +82,9 @@ class EventPass:
         work = partial(self._fully, numbers, weight)
         for so_far, _ in _in_batches(work, len(numbers), progress):
             full, roughly = so_far
-        ratio = np.divide(full, roughly, np.ones_like(full), where=roughly > 0).clip(*_RATIOS)
+        unseen = _UNSEEN * np.maximum(rough.sums - roughly, 0)
+        seen = roughly + unseen
+        ratio = np.divide(full + unseen, seen, np.ones_like(full), where=seen > 0).clip(*_RATIOS)
         added, dose = np.maximum(full + ratio * (rough.sums - roughly), 0)
         failure = np.minimum(added - np.expm1(-self._quadrature.outcomes.given), 1)
         return Average(failure, dose * ~self._quadrature.plain)

@@ -17,8 +17,8 @@ LONG = 0.05
 """The unevenness from which a line counts as long: about 1.3 km in PGV, and 450 m in PGA."""
 SAMPLED = (
     "The own chances of long lines (`failure` of components, `survival` of links) are partly "
-    "sampled, and usually within 0.003 (in an event set, 2% of their value). Only --method scm "
-    "takes node reliabilities from them."
+    "sampled, and usually within 0.003 (in an event set, 2% of their value; about 10% where a few "
+    "rare events make it). Only --method scm takes node reliabilities from them."
 )
 _WORK = 2**26
 """Probes × fields to sample, within the limits of _BATCHES."""

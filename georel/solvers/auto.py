@@ -74,7 +74,8 @@ def _halved(question: Question) -> Question:
 
 
 def _pilot(system: System, chances: Chances, question: Question) -> Estimate:
-    return sample.solve(system, chances, replace(question, relative_tolerance=None, tolerance=0.5))
+    loose = replace(question, relative_tolerance=None, tolerance=0.5, scheduler=None)
+    return sample.solve(system, chances, loose)
 
 
 def _placed(bounds: Estimate, pilot: Estimate) -> Estimate:

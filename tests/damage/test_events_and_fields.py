@@ -111,3 +111,19 @@ def test_a_large_set_is_integrated_in_part_and_comes_out_the_same():
     rates = 1e-4 * rng.random(len(which)) / scales[which] ** 2
     damage = damage_of(network, EventSet("events", [quakes[n] for n in which], rates))
     assert damage.components["annual_rate"][0] == pytest.approx(rates @ alone[which], rel=5e-4)
+
+
+def test_far_events_do_not_correct_the_rate_that_one_near_event_makes():
+    def quake(at, scale):
+        return Made(scale, tau=0.35, phi=0.6, shape=lambda x, y: (1 + abs(x - at) / 10) ** -1.5)
+
+    bridges = [{"at": (0.5, 0), "on": [0]}, {"at": (299.5, 0), "on": [2]}]
+    network, ground = network_of(chain(0, 1, 299, 300), "road", bridges), zones(high=(-1, 301))
+    far, near = quake(0, 1.0), quake(300, 1.5)
+    events = EventSet("events", [far] * 600 + [near], [1e-3] * 600 + [3e-4])
+    found, one, other = (
+        damage_of(network, shaking, liquefaction=ground).components
+        for shaking in (events, far, near)
+    )
+    expected = 0.6 * one["failure"] + 3e-4 * other["failure"]
+    assert found["annual_rate"].tolist() == pytest.approx(expected.tolist(), rel=0.02)
