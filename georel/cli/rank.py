@@ -48,7 +48,9 @@ def decision_rows(result: "Result") -> Iterator[tuple[str, str]]:
         )
         for row in leaders.itertuples():
             limits = f" ({_figure(row.gain_lower)} to {_figure(row.gain_upper)})"
-            yield "", f"{row.kind} {row.id}: {_figure(row.gain)}{limits * bool(about['samples'])}"
+            line = getattr(row, "feature_id", "")
+            name = f"{row.id} (line {line})" if isinstance(line, str) and line else row.id
+            yield "", f"{row.kind} {name}: {_figure(row.gain)}{limits * bool(about['samples'])}"
     if plan := summary.get("retrofit"):
         yield (
             "Retrofit",

@@ -73,5 +73,6 @@ def report_doubts(parts: pd.DataFrame, which: Ints, doubts: Doubts, notes: Notes
             notes.find("assumed value", rows["id"], message, lon=rows["lon"], lat=rows["lat"])
             counts.append(f"{message} ({len(rows):,})")
     if counts:
-        things = f"{group['listed'].sum():,} {PLURALS[group['kind'].iloc[0]]}"
-        notes.warn(f"Assumed among {things}, and listed in the findings: {'; '.join(counts)}.")
+        count, kind = group["listed"].sum(), group["kind"].iloc[0]
+        things = f"for the one {kind}" if count == 1 else f"among {count:,} {PLURALS[kind]}"
+        notes.warn(f"Assumed {things}, and listed in the findings: {'; '.join(counts)}.")

@@ -77,6 +77,12 @@ def observe(observed: Observed | None, names: Names, notes: Notes) -> Reports:
             f"{finder.name}: {some(finder.twofold)} is the id of a node and of a customer "
             "elsewhere, and was read as the node's. For a customer, give its node_id."
         )
+    if finder.lookalikes:
+        notes.warn(
+            f"{finder.name}: {some(finder.lookalikes)} is an id in components.csv and also that of "
+            "another of your lines, and was read as the former. For your line, give the id that "
+            "stands beside its feature_id there."
+        )
     return Reports(observed.name, things, tuple(one for one in found if one is not None))
 
 
@@ -85,7 +91,10 @@ class _Finder:
         self.name, self._names = name, names
         self.firm: list[str] = []
         self.twofold: list[str] = []
-        self._things = names.components.groupby(["kind", "id"]).indices
+        self.lookalikes: list[str] = []
+        table = names.components
+        self._things = table.groupby(["kind", "id"]).indices
+        self._lines = table.groupby(["kind", "feature_id"]).indices if "feature_id" in table else {}
         self._nodes = dict(zip(names.nodes, names.nodes.index, strict=True))
         sites = names.sites
         self._sites = {} if sites is None else dict(zip(sites["id"], sites["node"], strict=True))
@@ -98,8 +107,12 @@ class _Finder:
             return report._replace(nodes=self._system(report))
         if kind == "supply":
             return report._replace(nodes=(self._node(name, report),))
-        rows = self._things.get((kind, name), [])
+        rows, pieces = (ids.get((kind, name), []) for ids in (self._things, self._lines))
+        if not len(rows) and len(pieces) == 1:
+            rows = pieces
         if len(rows) == 1:
+            if len(pieces) and rows[0] not in pieces:
+                self.lookalikes.append(name)
             return report._replace(thing=int(rows[0]))
         if kind == "node" and name in self._nodes and not down:
             self.firm.append(f"node {name}")
@@ -129,7 +142,9 @@ class _Finder:
             return "that node cannot itself fail. If it has lost service, write the kind supply"
         own = table[table["kind"] == kind]
         if "feature_id" in own and len(pieces := own.loc[own["feature_id"] == name, "id"]):
-            return f"that is the id of your line. Give its {kind}'s, from {some(pieces, 8)}"
+            return (
+                f"that line of yours is {len(pieces):,} {kind}s. Say which, from {some(pieces, 8)}"
+            )
         if len(others := table.loc[table["id"] == name, "kind"]):
             return f"no {kind} has that id, but a {others.iloc[0]} does. Correct the kind or the id"
         return (

@@ -75,9 +75,9 @@ def test_refusals_name_the_cure():
     def reason(system):
         return dprpm.refusal(system, Independent(np.full(system.n_components, 0.1)), Question())
 
-    assert "are two-way. Give --direction from-sources" in reason(grid_system(3))
+    assert "are two-way. For a layer, give --direction" in reason(grid_system(3))
     ring = System.of_links(4, [0, 1, 2, 3], [1, 2, 3, 1], True, [0])
-    assert "3 nodes lie on one. Give --direction from-sources" in reason(ring)
+    assert "3 nodes lie on one. For a layer, give --direction" in reason(ring)
     assert reason(replace(ring, tail=[1, 1, 2, 3], head=[1, 2, 3, 1])) is None
     grid = grid_system(4, directed=True)
     in_pairs = replace(grid, link_owners=[(link // 2, link) for link in range(24)])

@@ -48,7 +48,7 @@ def test_rank_writes_the_contracts_table(command):
     assert spur(table)["birnbaum"] == pytest.approx(reliabilities(60)["C"])
     assert spur(table)["gain"] == pytest.approx(reliabilities(60)["C"] * SPUR_FAILS)
     assert table.set_index("feature_id").loc["island", "birnbaum"] == 0
-    assert f"pipe {table['id'][0]}" in ended.out
+    assert f"pipe {table['id'][0]} (line =1+1)" in ended.out
     assert georel.load("pipes-rank").tables["inspection"]["order"].tolist() == [1, 2, 3, 4, 5]
 
 

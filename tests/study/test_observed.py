@@ -68,6 +68,26 @@ def test_a_file_of_reports_updates_the_folder(command, ids):
     assert Path("again/nodes.csv").read_text() == Path("out/nodes.csv").read_text()
 
 
+def test_a_line_that_is_one_pipe_goes_by_its_own_id(network):
+    result = georel.assess(network, **GRID, observed=reports(("pipe", "spur", "down")))
+    assert by_place(result.nodes) == pytest.approx(specimens.reliabilities(60) | {"D": 0}, abs=1e-6)
+
+
+def test_a_line_in_several_pipes_does_not():
+    middle = np.mean([specimens.PLACES["C"], specimens.PLACES["D"]], axis=0).tolist()
+    network = georel.read_network("pipes.gpkg", kind="pipeline", source=middle)
+    with pytest.raises(georel.InputError, match="that line of yours is 2 pipes"):
+        georel.assess(network, **GRID, observed=reports(("pipe", "spur", "down")))
+
+
+def test_an_id_that_is_also_that_of_another_line_is_warned_of(ids):
+    lines = specimens.pipes()
+    lines["id"] = [ids["AB"] if specimens.PIPES[name] == "CD" else name for name in lines["id"]]
+    network = georel.read_network(lines, kind="pipeline", source=specimens.SOURCE)
+    with pytest.warns(georel.GeorelWarning, match=f"{ids['AB']} is an id in components.csv and"):
+        georel.assess(network, **GRID, observed=reports(("pipe", ids["AB"], "down")))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_takes_reports_on_components(method, ids):
     network = georel.read_network(
@@ -111,7 +131,6 @@ def test_each_scenario_is_updated(network, ids):
     ("rows", "words"),
     [
         ([("pipe", "nowhere", "down")], r"row 1 \(pipe nowhere down\): no pipe of that id"),
-        ([("pipe", "spur", "down")], "the id of your line"),
         ([("tower", "1", "down")], "column kind: 'tower' is not understood"),
         ([("pipe", "1", "leaking")], "column state: 'leaking' is not understood"),
         ([("pipe", "", "down")], "Only `system` needs none"),

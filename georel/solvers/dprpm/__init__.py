@@ -32,8 +32,9 @@ def refusal(system: System, chances: Chances, question: Question) -> str | None:
     """It needs one-way links without cycles, and few components that own several links."""
     used = system.supplied[system.tail] & (system.tail != system.head)
     cure = (
-        "Give --direction from-sources, which points each link away from its nearest source; the "
-        "answer is then that of the oriented network, which has fewer paths. Or use --method exact."
+        "For a layer, give --direction from-sources, which points each link away from its nearest "
+        "source; the answer is then that of the oriented network, which has fewer paths. Or use "
+        "--method exact."
     )
     if two_way := int((used & ~system.directed).sum()):
         return f"dPrPm needs one-way links without cycles, and {two_way:,} are two-way. {cure}"
