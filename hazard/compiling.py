@@ -29,7 +29,8 @@ def kernel(function: Callable[..., Any] | None = None, /, **options: Any) -> Any
     """Decorate a function to run compiled, without the interpreter's lock. Options are numba's."""
     if function is None:
         return partial(kernel, **options)
-    compiled: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **options)(function)
+    options = {"nogil": True, "no_cfunc_wrapper": True, **options}
+    compiled: Any = numba.njit(**options)(function)
     _source(function.__code__.co_filename)  # as imported, even if the file changes later
     with suppress(RuntimeError):  # no folder is writable, so each run compiles afresh
         compiled._cache = _Cache(function)
@@ -117,7 +118,8 @@ def _names(code: CodeType) -> list[str]:
 def _layout(kind: Any) -> object:
     """Argument types, with the order of named tuples' fields, which their names leave out."""
     if isinstance(kind, tuple | numba.types.BaseTuple):
-        return str(kind), getattr(kind, "fields", None), [_layout(item) for item in kind]
+        items: Any = getattr(kind, "types", kind)
+        return str(kind), getattr(kind, "fields", None), [_layout(item) for item in items]
     return str(kind)
 
 

@@ -46,6 +46,10 @@ def read_bridges(settings: LayerSettings, notes: Notes) -> Points:
 
     features = _without_under_records(features, ids(Notes()), notes)
     features = leave_out(features, is_unplaced(features), "no coordinates", notes, ids(Notes()))
+    if column := features.table.find("type", "kind", "asset_type", "structure_type"):
+        tunnels = (features.table.text(column).str.lower() == "tunnel").to_numpy(bool)
+        reason = "a tunnel; give those with --facilities"
+        features = leave_out(features, tunnels, reason, notes, ids(Notes()))
     features = _without_repeats(features, ids(Notes()), notes)
     roles = own_roles(features, settings, "bridges", notes)
     classes, item_43 = _classes(roles)

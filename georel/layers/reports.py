@@ -13,7 +13,8 @@ from georel.layers.tables import read_table
 
 KINDS = ("pipe", "bridge", "facility", "link", "node", "component", "supply", "system")
 MOST_REPORTS = 100_000
-_STATES = {"up": False, "down": True, "working": False, "failed": True}
+_STATES = dict.fromkeys(("up", "working", "open"), False)
+_STATES |= dict.fromkeys(("down", "failed", "closed"), True)
 _LIKE_RELIABILITY = ("reliab", "confiden", "certain", "probab", "trust")
 
 

@@ -65,6 +65,11 @@ def assess_scenarios(
             f"{network.layers.lines.name}: the network has no source. "
             "Give --sources FILE or --source LON,LAT."
         )
+    if network.sites is not None and (network.sites["node"] < 0).all():
+        raise InputError(
+            "No customer is near a line, so no loss could be counted. Check the coordinates of "
+            "--customers and any --area, or raise --customer-reach."
+        )
     notes, settings = network.notes.copy(), decisions.solving
     notes.use(settings)
     nodes = network_tables.node_table(network)

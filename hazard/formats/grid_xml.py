@@ -70,8 +70,9 @@ def read_grid(entry: Entry, content: bytes, uncertainty: Path | None) -> MappedS
         for prefix in ("STD", "GMPE_INTER_STD", "GMPE_INTRA_STD")
     )
     found = ", found beside the grid" if uncertainty is None else ""
+    version = f", version {document.version}" if document.version else ""
     return MappedShaking(
-        f"ShakeMap {document.event or entry.name}",
+        f"ShakeMap {document.event or entry.name}{version}",
         medians,
         MappedScatter(totals, between, within, document.event_sigmas, warnings),
         document.magnitude,

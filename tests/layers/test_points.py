@@ -167,3 +167,9 @@ def test_a_named_survival_column_serves_every_layer_that_has_it(chain, write, re
     bridges = write("b.csv", "p,lon,lat\n0.7,-118.495,34.2\n")
     layers = read(chain(p=[0.9, 0.8]), kind="road", bridges=bridges, column="survival=p")
     assert layers.bridges.frame["survival"].tolist() == [0.7]
+
+
+def test_tunnels_in_a_layer_of_bridges_are_not_taken_for_bridges(read, chain, write, notes):
+    path = write("a.csv", "id,lon,lat,type\nA,-118.495,34.2,Bridge\nB,-118.485,34.2,Tunnel\n")
+    assert read(chain(), kind="road", bridges=path).bridges.frame["id"].tolist() == ["A"]
+    assert any("--facilities" in warning and "B in row" in warning for warning in notes.warnings)

@@ -172,3 +172,13 @@ def test_warnings_reach_python(network):
 def test_bad_arguments_are_explained(network, arguments, message):
     with pytest.raises(georel.InputError, match=message):
         georel.assess(network, **arguments)
+
+
+def test_customers_that_are_all_out_of_reach_are_refused_and_some_are_named_so():
+    study = {"kind": "pipeline", "source": SOURCE, "customers": "sites.csv", "pga": 0.3}
+    Path("sites.csv").write_text("id,lon,lat\nfar,-117,35\n")
+    with pytest.raises(georel.InputError, match="No customer is near a line"):
+        georel.run("pipes.gpkg", **study)
+    Path("sites.csv").write_text("id,lon,lat\nfar,-117,35\ndry,-118.3,34.1\nD,-118.4,34.24\n")
+    report = (georel.run("pipes.gpkg", **study).save("out") / "report.html").read_text("utf-8")
+    assert "1 site outside the area or far from every line; 1 site never supplied" in report

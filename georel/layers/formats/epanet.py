@@ -146,13 +146,14 @@ def _links(sections: Sections, request: Request) -> list[dict[str, Any]]:
         state = line.state(5, _STATES)
         size = {
             "length_m": line.number(3, 0) * metres,
-            "diameter_mm": line.number(4, 0) * millimetres,
+            "diameter_mm": round(line.number(4, 0) * millimetres, 6),
         }
         links.append(_link(line, "pipe", state == "CV") | size | {"status": state})
     links += [_link(line, "pump", True) for line in sections["PUMPS"]]
     for line in sections["VALVES"]:
         oneway = line.choice(4, _VALVES) in _NO_BACKFLOW
-        links.append(_link(line, "valve", oneway) | {"diameter_mm": line.number(3) * millimetres})
+        diameter = round(line.number(3) * millimetres, 6)
+        links.append(_link(line, "valve", oneway) | {"diameter_mm": diameter})
     states, ids = {}, {link["id"] for link in links}
     for line in sections["STATUS"]:
         if line.word(0) not in ids:

@@ -29,7 +29,12 @@ def critical_sites(tables: Tables) -> tuple[Listing, pd.DataFrame]:
     noun = "node" if file == "nodes" and not flow else "site"
     dry = sites["supplied"] == 0
     unanswered = ~dry & sites["failure"].isna()
-    reasons = {"never supplied": dry.sum(), "that the method did not answer": unanswered.sum()}
+    away = sites["node_id"].fillna("") == ""
+    reasons = {
+        "outside the area or far from every line": away.sum(),
+        "never supplied": (dry & ~away).sum(),
+        "that the method did not answer": unanswered.sum(),
+    }
     skipped = "; ".join(f"{counted(n, noun)} {reason}" for reason, n in reasons.items() if n)
     left = f" Left out: {skipped}." if skipped else ""
     sites = sites[~dry & ~unanswered]
