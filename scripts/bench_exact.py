@@ -111,8 +111,14 @@ def limited(job: Job) -> Run:
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_DATA, (MOST_BYTES, MOST_BYTES))
     seconds, reliability = job()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return Run(seconds, reliability, peak / (2**10 if sys.platform == "linux" else 2**20))
+    return Run(seconds, reliability, peak_megabytes())
+
+
+def peak_megabytes() -> float:
+    """This process's own peak. On Linux, getrusage would count that of its parent too."""
+    if sys.platform != "linux":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
 
 
 def apart(job: Job) -> Run | None:

@@ -93,12 +93,12 @@ def to_tolerance(problem: Problem, tolerance: float) -> tuple[float, float]:
 
 def second_thread(problem: Problem) -> float:
     """How many times faster two threads are than one, by the wall clock."""
-    samples = _samples_for(problem, 4 * SECONDS)
+    samples = _samples_for(problem, 3 * SECONDS)
 
     def seconds(threads: int) -> float:
         return solve(problem, time.perf_counter, samples=samples, threads=threads)[0]
 
-    return statistics.median(seconds(1) / seconds(2) for _ in range(ROUNDS))
+    return statistics.median(seconds(1) / seconds(2) for _ in range(2 * ROUNDS - 1))
 
 
 @kernel

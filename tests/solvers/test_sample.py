@@ -137,9 +137,9 @@ def test_threads_stay_within_the_memory(memory, most):
     assert len(seen) <= most
 
 
-@pytest.mark.parametrize("width", [1, 8, 11, 32])
-def test_each_worlds_bits_are_those_of_a_plain_search(width):
-    system, rng = grid_system(13), np.random.default_rng(width)
+@pytest.mark.parametrize(("side", "width"), [(13, 1), (13, 11), (13, 32), (90, 8)])
+def test_each_worlds_bits_are_those_of_a_plain_search(side, width):
+    system, rng = grid_system(side), np.random.default_rng(width)
     layout = Layout.of(system)
     up, reached = layout.blank(width)
     works = rng.random((system.n_links, 64 * width)) < 0.55  # routes wind most near 0.5

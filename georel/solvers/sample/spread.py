@@ -7,12 +7,14 @@ import numpy as np
 from georel.core.arrays import Bools, Ints, Words
 from georel.core.system import System
 from georel.solvers.sample.blocks import WORDS, empty_rows, has_any, load, prefetch, repeat, store
-from hazard.compiling import kernel
+from hazard.compiling import inlined, kernel
 
 _AHEAD = 32
 """A link's row is fetched from memory this many arcs before the sweep needs it."""
 _GROUP = 64
 """Nodes that a sweep skips together, so that the many sweeps of a winding route cost little."""
+_WINDOW = 24
+"""Groups whose rows are about the size of a core's own cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +98,7 @@ def _spread(
     changed: Bools,
     busy: Bools,
 ) -> None:
-    blocks, last_arc = up.shape[1] // WORDS, len(arc_row) - 1
+    blocks = up.shape[1] // WORDS
     for pair in range(len(joint)):
         owner, row = joint[pair, 0] * blocks, joint[pair, 1] * blocks
         for k in range(blocks):
@@ -105,12 +107,34 @@ def _spread(
         changed[source] = busy[source // _GROUP] = True
         for k in range(blocks):
             store(reached, source * blocks + k, load(up, node_row[source] * blocks + k))
-    # Sweep to and fro over the nodes that changed, until none has.
+    # Two windows at a time settle while their rows are in the cache; the whole has little left.
+    groups = len(busy)
+    for end in range(_WINDOW, groups + 2 * _WINDOW, _WINDOW):
+        low = max(end - 2 * _WINDOW, 0) if end < groups + _WINDOW else 0
+        high = min(end, groups)
+        _settle(low, high, first_arc, arc_head, arc_row, node_row, up, reached, changed, busy)
+
+
+@inlined
+def _settle(
+    low: int,
+    high: int,
+    first_arc: Ints,
+    arc_head: Ints,
+    arc_row: Ints,
+    node_row: Ints,
+    up: Words,
+    reached: Words,
+    changed: Bools,
+    busy: Bools,
+) -> None:
+    """Sweep to and fro over the nodes that changed in some groups, until none has."""
+    blocks, last_arc = up.shape[1] // WORDS, len(arc_row) - 1
     step, swept = 1, True
     while swept:
         swept = False
-        for turn in range(len(busy)):
-            group = np.uint32(turn if step > 0 else len(busy) - 1 - turn)
+        for turn in range(high - low):
+            group = np.uint32(low + turn if step > 0 else high - 1 - turn)
             if not busy[group]:
                 continue
             busy[group], swept = False, True

@@ -26,7 +26,7 @@ def _width(components: int) -> int:
 
     It depends on nothing but the problem, so every machine draws the same worlds.
     """
-    in_cache, in_memory = 2**19 // max(components, 1), 2**24 // max(components, 1)
+    in_cache, in_memory = 2**20 // max(components, 1), 2**24 // max(components, 1)
     return 2 ** int(np.log2(np.clip(max(in_cache, min(in_memory, 32)), WORDS, 256)))
 
 
