@@ -18,8 +18,9 @@ ON_A_CLUSTER = """
 import distributed, georel, networkx
 graph = networkx.path_graph(3)
 networkx.set_edge_attributes(graph, 0.5, "survival")
-local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "processes": False}
-with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
+local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False}
+cluster = distributed.LocalCluster(n_workers=1, protocol="tcp://", **local)
+with cluster, distributed.Client(cluster) as client:
     result = georel.solve(graph, [0], method="sample", scheduler=client)
 assert abs(result.nodes["reliability"].min() - 0.25) < 0.02
 """
