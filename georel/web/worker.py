@@ -42,11 +42,13 @@ class Worker:
             self._outbox.send(self._number, job)
 
     def cancel(self) -> None:
-        """Return once the work has stopped. The last outcome stays."""
+        """Return once the work has stopped. The last outcome stays, and any error goes."""
         with self._ordering:
             self._outbox.send(self._number, None)
             with self._changed:
-                if self._changed.wait_for(lambda: self._step is None, _GRACE_SECONDS):
+                stopped = self._changed.wait_for(lambda: self._step is None, _GRACE_SECONDS)
+                self._error = None
+                if stopped:
                     return
                 self._step = None
             self.close()

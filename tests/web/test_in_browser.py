@@ -181,6 +181,19 @@ def test_a_mark_on_a_node_goes_when_its_id_may_have_changed(user):
     assert "marks were removed: Node" in page.inner_text("#messages")
 
 
+def test_an_earlier_studys_error_is_not_shown_for_the_next(user, client):
+    page = user.page
+    assert "absent.shp" in client.refusal("check", layer="absent.shp", kind="road")
+    page.reload()
+    page.wait_for_selector("p.error")
+    page.click("#afresh")
+    page.wait_for_selector("#greeting")
+    user.drop(valley.files())
+    assert page.locator("p.error").count() == 0
+    client.clear()
+    assert client.state()["error"] is None
+
+
 def test_a_demo_on_a_phone_and_every_setting_has_a_field(user):
     page = user.page
     page.set_viewport_size({"width": 360, "height": 740})

@@ -49,7 +49,8 @@ function messages() {
   const missing = missingFiles();
   const checked = shown?.order.command === "check";
   const idle = shown && !doing();
-  const errors = study.errors.length ? study.errors : [settings.layer && server.error];
+  const ofThisLayer = server.order?.settings.layer === settings.layer;
+  const errors = study.errors.length ? study.errors : [ofThisLayer && server.error];
   return [
     ...errors.map((text) => ["error", text]),
     ["warning", missing.length && `Add ${missing.join(", ")}, which the study names.`],
